@@ -1,0 +1,37 @@
+"""The working components that a system has come to depend on alone."""
+
+from collections import defaultdict
+from collections.abc import Mapping, Set
+
+from relwatch.models.advice.recommendation import Exposure, Recommendation
+from relwatch.models.errors import listing
+from relwatch.models.estimates.estimate import Estimate
+
+
+def protections(
+    systems: Mapping[str, Exposure], down: Set[str], horizon_h: float
+) -> list[Recommendation]:
+    """One per component that is a single point of failure now, and is none by design.
+
+    The benefit is the downtime that its failures would cause if nothing else changed.
+    """
+    at_stake: dict[str, dict[str, float]] = defaultdict(dict)
+    for system, exposure in systems.items():
+        structure = exposure.structure
+        if not down.isdisjoint(structure.members):
+            by_design = structure.single_points(())
+            for name in structure.single_points(down):
+                if name not in by_design:
+                    at_stake[name][system] = exposure.unavailability[name] * horizon_h
+    advice = [
+        Recommendation(
+            "protect",
+            name,
+            f"Its failure alone would now stop {listing(list(hours))}. Keep it in service and "
+            "put off work on it until its partner is back.",
+            tuple(hours),
+            Estimate(sum(hours.values())),
+        )
+        for name, hours in at_stake.items()
+    ]
+    return sorted(advice, key=lambda recommendation: -recommendation.benefit_h.point)

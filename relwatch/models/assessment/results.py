@@ -1,0 +1,81 @@
+"""The results. Their field names are those of the published JSON document."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from datetime import datetime
+
+from relwatch.models.advice.recommendation import Recommendation
+from relwatch.models.estimates.estimate import Estimate
+from relwatch.models.history.record import State
+from relwatch.models.systems.figures import SystemFigures
+
+
+@dataclass(frozen=True)
+class PlantIdentity:
+    name: str
+    sha256: str
+
+
+@dataclass(frozen=True)
+class ComponentDesign:
+    type: str | None
+    pooling: str
+    failure_rate: Estimate
+    repair_time_h: Estimate
+
+
+@dataclass(frozen=True)
+class ComponentResult(ComponentDesign):
+    state: State
+    down_since: datetime | None
+    in_service: bool
+    failures: int
+    uptime_h: float
+    downtime_h: float
+    planned_downtime_h: float
+    unknown_h: float
+
+
+@dataclass(frozen=True)
+class TypeResult:
+    components: int
+    failures: int
+    uptime_h: float
+    downtime_h: float
+    observed_availability: float
+
+
+@dataclass(frozen=True)
+class SystemResult:
+    state: State
+    single_points: tuple[str, ...]
+    """The working components whose failure alone would now take the system down."""
+    figures: SystemFigures = field(metadata={"inline": True})
+
+
+@dataclass(frozen=True)
+class Solution:
+    """The plant as designed: priors only, everything new."""
+
+    plant: PlantIdentity
+    seed: int
+    components: Mapping[str, ComponentDesign]
+    systems: Mapping[str, SystemFigures]
+    warnings: tuple[str, ...]
+
+
+@dataclass(frozen=True)
+class Assessment:
+    plant: PlantIdentity
+    at: datetime
+    journal_position: int | None
+    seed: int
+    events: int
+    observed_since: datetime
+    stale: bool
+    """Nothing is known of the plant at `at`."""
+    components: Mapping[str, ComponentResult]
+    types: Mapping[str, TypeResult]
+    systems: Mapping[str, SystemResult]
+    recommendations: tuple[Recommendation, ...]
+    warnings: tuple[str, ...]

@@ -1,0 +1,1 @@
+"""From priors and history to posterior rates and times."""

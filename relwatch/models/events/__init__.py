@@ -1,0 +1,1 @@
+"""What happened to the equipment, and which reports of it stand."""

@@ -1,0 +1,70 @@
+"""One report of something that happened."""
+
+import json
+from dataclasses import dataclass, fields
+from enum import StrEnum
+from operator import attrgetter
+
+from relwatch.models.instants import Instant
+
+
+class Kind(StrEnum):
+    FAILURE = "failure"
+    REPAIR = "repair"
+    MAINTENANCE_START = "maintenance_start"
+    MAINTENANCE_END = "maintenance_end"
+    REPLACEMENT = "replacement"
+    TEST = "test"
+    DEMAND = "demand"
+    READING = "reading"
+    TASK = "task"
+    RETRACT = "retract"
+    FEED_UP = "feed_up"
+    FEED_DOWN = "feed_down"
+
+
+OUTAGE_KINDS = frozenset(
+    {Kind.FAILURE, Kind.REPAIR, Kind.REPLACEMENT, Kind.MAINTENANCE_START, Kind.MAINTENANCE_END}
+)
+"""The kinds that start or end an outage. For all others, order does not matter."""
+
+
+@dataclass(frozen=True, slots=True)
+class Event:
+    time: Instant
+    kind: Kind
+    component: str = ""
+    """Empty for a reading or task of the plant at large, and for the events of a feed."""
+    id: str | None = None
+    outage: str | None = None
+    revision: int = 0
+    count: int = 1
+    signal: str | None = None
+    value: float | None = None
+    unit: str | None = None
+    task: str | None = None
+    error: bool | None = None
+    cause: str | None = None
+    note: str | None = None
+    of: str | None = None
+    """The kind of event that a retraction takes back."""
+    feed: str | None = None
+    recovered: bool = False
+    """On `feed_up`: what was sent while the feed was down has been kept, and follows."""
+
+    def stated(self) -> dict[str, str | float | bool]:
+        """The fields that differ from their defaults."""
+        return {
+            name: value
+            for (name, default), value in zip(_DEFAULTS, _VALUES(self), strict=True)
+            if value != default
+        }
+
+    def content(self) -> str:
+        """A canonical text. It omits defaults, so a new field leaves old events' text alone."""
+        return _encode(self.stated())
+
+
+_DEFAULTS = [(field.name, field.default) for field in fields(Event)]
+_VALUES = attrgetter(*(name for name, _ in _DEFAULTS))
+_encode = json.JSONEncoder(sort_keys=True, separators=(",", ":"), ensure_ascii=False).encode

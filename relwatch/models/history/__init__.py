@@ -1,0 +1,1 @@
+"""From events to outages, exposure and the present state."""

@@ -1,0 +1,74 @@
+"""One component's history with the settled part folded into totals.
+
+A checkpoint is a tally of the events that are over and done with, and a tail of those that are
+not: the open outage, events dated in the future, and retractions. New events join the tail. One
+that reaches back into the folded part cannot, and the component is then read again from its
+first event. A checkpoint with everything in its tail is the history from scratch.
+"""
+
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field, replace
+
+from relwatch.models.events.event import OUTAGE_KINDS, Event, Kind
+from relwatch.models.events.identity import Standing, standing
+from relwatch.models.history.observation import Observation
+from relwatch.models.history.outages import outages
+from relwatch.models.history.spans import union
+from relwatch.models.history.tally import Tally, tally
+from relwatch.models.instants import DAWN, Instant
+
+
+@dataclass(frozen=True)
+class Checkpoint:
+    tail: tuple[Event, ...] = ()
+    folded: Tally = field(default_factory=Tally)
+    cut: Instant = DAWN
+    """The time of the last folded event that starts or ends an outage."""
+
+    def accepts(self, events: Iterable[Event], relatives: Iterable[Event]) -> bool:
+        """Whether `events` leave the folded part as it is.
+
+        `relatives` are the earlier events that share an id or an outage key with one of them.
+        """
+        return set(relatives) <= set(self.tail) and not any(
+            event.kind is Kind.RETRACT or (event.kind in OUTAGE_KINDS and event.time <= self.cut)
+            for event in events
+        )
+
+    def extended(self, events: Iterable[Event]) -> "Checkpoint":
+        return replace(self, tail=(*self.tail, *events))
+
+    def compacted(self, seen: Observation, at: Instant) -> "Checkpoint":
+        """The same history for every instant from `at` on, with as short a tail as possible."""
+        entries = standing(self.tail)
+        busy_from = _busy_from([entry.event for entry in entries], at)
+        settled: list[Standing] = []
+        tail = [event for event in self.tail if event.kind is Kind.RETRACT]
+        for entry in entries:
+            if entry.event.time < (busy_from if entry.event.kind in OUTAGE_KINDS else at + 1):
+                settled.append(entry)
+            else:
+                tail += entry.versions
+        if not settled:
+            return self
+        switching = [entry.event for entry in settled if entry.event.kind in OUTAGE_KINDS]
+        return Checkpoint(
+            tuple(tail),
+            self.folded + tally(settled, outages(switching), seen),
+            switching[-1].time if switching else self.cut,
+        )
+
+
+def _busy_from(events: Sequence[Event], at: Instant) -> Instant:
+    """The start of the run of outages, and of uses of their keys, that is not over at `at`."""
+    found = outages(events)
+    times_by_key: dict[str, list[Instant]] = defaultdict(list)
+    for event in events:
+        if event.outage is not None and event.kind in OUTAGE_KINDS:
+            times_by_key[event.outage].append(event.time)
+    busy = union(
+        [(outage.start, outage.end) for outage in found.failed + found.planned]
+        + [(times[0], times[-1]) for times in times_by_key.values()]
+    )
+    return min([at + 1, *(start for start, end in busy if end > at)])

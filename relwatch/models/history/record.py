@@ -1,0 +1,137 @@
+"""The plant's history at one instant: per component its totals, exposure and present state."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from typing import Literal
+
+from relwatch.models.events.event import Event
+from relwatch.models.events.identity import standing
+from relwatch.models.history.checkpoint import Checkpoint
+from relwatch.models.history.observation import Observation, observe
+from relwatch.models.history.outages import Outages, outages
+from relwatch.models.history.spans import length
+from relwatch.models.history.tally import Tally, tally
+from relwatch.models.instants import DAWN, HOUR, NEVER, Instant
+from relwatch.models.plant.plant import Component, Plant
+
+State = Literal["up", "failed", "maintenance", "unknown"]
+
+_NO_EVENTS = Checkpoint()
+_NO_OUTAGES = outages([])
+
+
+@dataclass(frozen=True)
+class ComponentRecord:
+    tally: Tally
+    state: State
+    down_since: Instant | None
+    in_service: bool
+    start: Instant
+    """Where its record starts. It is taken to have been sound then."""
+    uptime_h: float
+    unknown_h: float
+    stuck: bool
+
+    @property
+    def downtime_h(self) -> float:
+        return self.tally.downtime / HOUR
+
+
+@dataclass(frozen=True)
+class Record:
+    at: Instant
+    start: Instant
+    observation: Observation
+    components: Mapping[str, ComponentRecord]
+    total: Tally
+    """Over the plant's components, and the events that name no component."""
+    unmatched: Mapping[str, int]
+    """Events per component that the plant file does not name."""
+
+    @property
+    def blind_since(self) -> Instant | None:
+        return self.observation.blind_since(self.at)
+
+
+def service(plant: Plant, name: str) -> tuple[Instant, Instant]:
+    """When the component of this name is in service; always, if the plant does not know it."""
+    component = plant.components.get(name)
+    return (component.in_service, component.retired) if component else (DAWN, NEVER)
+
+
+def seen_by(plant: Plant, name: str, observation: Observation, at: Instant) -> Observation:
+    """The part of the observation that counts for one component."""
+    start, end = service(plant, name)
+    return observation.within(start, min(end, at))
+
+
+def record_of_events(plant: Plant, events: Iterable[Event], at: Instant) -> Record:
+    """The record from scratch."""
+    feed_events: list[Event] = []
+    by_component: dict[str, list[Event]] = defaultdict(list)
+    for event in events:
+        (feed_events if event.feed else by_component[event.component]).append(event)
+    checkpoints = {name: Checkpoint(tuple(own)) for name, own in by_component.items()}
+    return record(plant, checkpoints, observe(plant, feed_events, at), at)
+
+
+def record(
+    plant: Plant, checkpoints: Mapping[str, Checkpoint], observation: Observation, at: Instant
+) -> Record:
+    totals = {
+        name: _up_to(checkpoints.get(name, _NO_EVENTS), plant, name, observation, at)
+        for name in sorted({"", *plant.components, *checkpoints})
+    }
+    total = sum((totals[name][0] for name in plant.components), totals[""][0])
+    start = plant.observed_since
+    if start is None:
+        start = min(total.first_event, observation.live_since, at)
+    since_start = observation.within(start, NEVER)
+    blind = observation.blind_since(at) is not None
+    components = {
+        name: _component_record(
+            component, *totals[name], seen_by(plant, name, since_start, at), at, blind=blind
+        )
+        for name, component in plant.components.items()
+    }
+    unmatched = {
+        name: own.events
+        for name, (own, _) in totals.items()
+        if name and name not in components and own.events
+    }
+    return Record(at, start, observation, components, total, unmatched)
+
+
+def _up_to(
+    checkpoint: Checkpoint, plant: Plant, name: str, observation: Observation, at: Instant
+) -> tuple[Tally, Outages]:
+    if not checkpoint.tail:
+        return checkpoint.folded, _NO_OUTAGES
+    entries = [entry for entry in standing(checkpoint.tail) if entry.event.time <= at]
+    found = outages(entry.event for entry in entries)
+    return checkpoint.folded + tally(entries, found, seen_by(plant, name, observation, at)), found
+
+
+def _component_record(
+    component: Component, own: Tally, found: Outages, seen: Observation, at: Instant, *, blind: bool
+) -> ComponentRecord:
+    in_service = component.in_service <= at < component.retired
+    # Without news, "up" becomes "unknown", but what was down is not presumed to have recovered.
+    state: State = "up" if in_service and not blind else "unknown"
+    down_since = None
+    if in_service and found.failed and found.failed[-1].end == NEVER:
+        state, down_since = "failed", found.failed[-1].start
+    elif in_service and found.planned and found.planned[-1].end == NEVER:
+        state, down_since = "maintenance", found.planned[-1].start
+    unknown = length(seen.gaps) - own.downtime_in_gaps
+    return ComponentRecord(
+        tally=own,
+        state=state,
+        down_since=down_since,
+        in_service=in_service,
+        start=seen.window[0][0] if seen.window else at,
+        uptime_h=(length(seen.window) - own.downtime - unknown) / HOUR,
+        unknown_h=unknown / HOUR,
+        stuck=found.stuck,
+    )

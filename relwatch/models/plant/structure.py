@@ -1,0 +1,72 @@
+"""When a system has failed, as a function of which components have."""
+
+from collections import defaultdict
+from dataclasses import dataclass
+from functools import cached_property
+
+# Gates and networks compare by identity: subsystems are shared, and comparing by value would
+# walk a shared subsystem once per use.
+
+
+@dataclass(frozen=True, eq=False)
+class Gate:
+    """Failed while at least `threshold` of its inputs have."""
+
+    threshold: int
+    inputs: tuple["Logic", ...]
+
+
+@dataclass(frozen=True)
+class Link:
+    """A one-way connection between two junctions, open while `through` has not failed."""
+
+    start: str
+    end: str
+    through: "Logic | None"
+
+
+@dataclass(frozen=True, eq=False)
+class Network:
+    """Failed while no path of open links leads from `source` to `sink`."""
+
+    source: str
+    sink: str
+    links: tuple[Link, ...]
+
+    @cached_property
+    def reachable_links(self) -> tuple[Link, ...]:
+        """The links that the source can reach, nearest first."""
+        leaving = defaultdict(list)
+        for link in self.links:
+            leaving[link.start].append(link)
+        junctions, found = [self.source], []
+        for junction in junctions:
+            for link in leaving.pop(junction, []):
+                found.append(link)
+                junctions.append(link.end)
+        return tuple(found)
+
+    @property
+    def inputs(self) -> tuple["Logic", ...]:
+        return tuple(link.through for link in self.reachable_links if link.through is not None)
+
+
+Logic = str | Gate | Network
+"""A string names a component."""
+
+
+def bottom_up(top: Logic) -> list[Logic]:
+    """Every distinct part of `top`, each after its inputs, components in depth-first order."""
+    ordered: list[Logic] = []
+    seen: set[Logic] = set()
+    stack: list[tuple[Logic, bool]] = [(top, False)]
+    while stack:
+        part, inputs_done = stack.pop()
+        if inputs_done:
+            ordered.append(part)
+        elif part not in seen:
+            seen.add(part)
+            stack.append((part, True))
+            if not isinstance(part, str):
+                stack.extend((child, False) for child in reversed(part.inputs))
+    return ordered

@@ -1,0 +1,1 @@
+"""From component parameters to the figures of a system."""

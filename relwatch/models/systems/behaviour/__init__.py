@@ -1,0 +1,1 @@
+"""Component behaviour as variables and guarded transitions, which is all that solvers read."""

@@ -1,0 +1,1 @@
+"""Small Markov chains, solved many at a time without subtraction."""

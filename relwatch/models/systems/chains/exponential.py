@@ -1,0 +1,57 @@
+"""Transition probabilities exp(Gt), by uniformisation over a short step and repeated squaring.
+
+Every term is non-negative, so small entries keep their relative accuracy in stiff chains.
+"""
+
+import math
+from collections.abc import Callable
+
+import numpy as np
+
+from relwatch.models.arrays import Array
+
+_JUMPS_PER_STEP = 0.25
+_TERMS = 12
+
+
+def transition_matrix(rates: Array, duration: float | Array) -> Array:
+    """One matrix per matrix of rates. `duration` is one for all, or one each."""
+    return _exponential(rates, np.zeros(rates.shape[:2]), duration, _rows_to_one)
+
+
+def unnoticed_matrix(rates: Array, loss: Array, duration: Array) -> Array:
+    """The same for a chain that also loses probability at the rate `loss`, up to a factor."""
+    return _exponential(rates, loss, duration, lambda m: m / m.max(axis=(1, 2), keepdims=True))
+
+
+def squared(matrix: Array) -> Array:
+    return _rows_to_one(matrix @ matrix)
+
+
+def _rows_to_one(matrix: Array) -> Array:
+    """Rounding would otherwise double with each squaring."""
+    return np.asarray(matrix / np.einsum("bij->bi", matrix)[:, :, None])
+
+
+def _exponential(
+    rates: Array, loss: Array, duration: float | Array, rescale: Callable[[Array], Array]
+) -> Array:
+    span = np.reshape(duration, (-1, 1))
+    leaving = (rates.sum(axis=2) + loss) * span
+    fastest = max(float(leaving.max()), _JUMPS_PER_STEP)
+    squarings = math.ceil(math.log2(fastest / _JUMPS_PER_STEP))
+    step = rates * span[:, :, None]
+    diagonal = np.arange(rates.shape[1])
+    step[:, diagonal, diagonal] = fastest - leaving
+    step *= 0.5**squarings
+    # Horner's rule for the series of exp(step). The factor exp(-fastest) is left to `rescale`.
+    matrix = step / _TERMS
+    for term in range(_TERMS - 1, 0, -1):
+        matrix[:, diagonal, diagonal] += 1
+        matrix = step @ matrix
+        matrix /= term
+    matrix[:, diagonal, diagonal] += 1
+    matrix = rescale(matrix)
+    for _ in range(squarings):
+        matrix = rescale(matrix @ matrix)
+    return matrix

@@ -1,0 +1,1 @@
+"""Decision diagrams of a structure function and of its minimal cut sets."""

@@ -1,0 +1,1 @@
+"""The `markov-cuts` solver: one small chain per minimal cut set."""

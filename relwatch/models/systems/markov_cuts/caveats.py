@@ -1,0 +1,62 @@
+"""Where summing over cut sets is approximate for one system, and in which direction."""
+
+from collections.abc import Iterable, Iterator
+
+from relwatch.models.errors import counted, listing
+from relwatch.models.plant.plant import CommonCause, Crew
+from relwatch.models.systems.behaviour.dependence import binds, ties
+from relwatch.models.systems.markov_cuts.cuts import Cuts
+from relwatch.models.systems.markov_cuts.model import CutModel
+
+_LARGE_SUM = 0.05
+
+
+def caveats(
+    model: CutModel, compiled: Iterable[Cuts], averaged: Iterable[str], total: float
+) -> Iterator[str]:
+    yield from _of_ties(model)
+    if total > _LARGE_SUM and model.family.count > 1:
+        yield (
+            f"The cut sets add up to {total:.3g}. At that size they are often down together and "
+            "counted twice, so unavailability is too high."
+        )
+    if model.rest is not None:
+        yield (
+            f"Only the {len(model.kept):,} heaviest cut sets have a chain. The other "
+            f"{model.rest.count:,} are added as if their members were independent."
+        )
+    all_cuts = list(compiled)
+    if any(cuts.approximate for cuts in all_cuts):
+        yield (
+            "Some cut sets are too large for a joint chain. Their part in MTTF and unreliability "
+            "comes from their failure frequency, and is approximate."
+        )
+    if bounded := {cut for cuts in all_cuts for cut in cuts.bounded}:
+        yield (
+            f"In {counted(len(bounded), 'cut set')} too many members depend on each other for one "
+            "chain. Some were left out, which makes the unavailability an upper estimate."
+        )
+    if names := sorted(averaged):
+        yield (
+            f"The tests of {listing(names)} are too many to follow one by one, and are taken as "
+            "a rate. Where redundant members are tested together, that is about a quarter too low."
+        )
+
+
+def _of_ties(model: CutModel) -> Iterator[str]:
+    cuts = [set(cut) for cut in model.kept]
+    for tie, _ in ties(model.plant, model.members):
+        members = set(tie.members)
+        if isinstance(tie, CommonCause):
+            if (completed := sum(cut <= members for cut in cuts)) > 1:
+                yield (
+                    f'Common cause "{tie.name}" completes {completed} cut sets and is counted in '
+                    f"each, so its share is up to {completed} times too high."
+                )
+        elif binds(tie, tie.members) and any(cut & members and members - cut for cut in cuts):
+            missed = (
+                f'Time that crew "{tie.name}" spends on'
+                if isinstance(tie, Crew)
+                else f'Load that group "{tie.name}" takes over from'
+            )
+            yield f"{missed} components outside a cut set is left out, so that cut set is too low."
