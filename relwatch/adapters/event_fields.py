@@ -1,0 +1,109 @@
+"""An event's fields as they arrive, in a message or a row, checked and converted."""
+
+from dataclasses import dataclass, field
+from datetime import datetime, tzinfo
+from typing import Annotated, Any, Self
+
+from pydantic import AfterValidator, BeforeValidator, Field, ValidationError, model_validator
+
+from relwatch.adapters.timestamps import DateOrder, instant
+from relwatch.adapters.validation import Form, Name, Number, printable, problems
+from relwatch.models.errors import suggestion
+from relwatch.models.events.event import Event, Kind
+
+_KINDS = {kind.value: kind for kind in Kind}
+_FEED_KINDS = (Kind.FEED_UP, Kind.FEED_DOWN)
+_PLANT_WIDE_KINDS = (Kind.READING, Kind.TASK)
+
+
+@dataclass(frozen=True)
+class Rejected:
+    """Something that could not be read, on its way to the quarantine."""
+
+    where: str
+    reason: str
+    payload: bytes
+
+
+@dataclass
+class Intake:
+    """What one message or file yields."""
+
+    events: list[Event] = field(default_factory=list)
+    rejected: list[Rejected] = field(default_factory=list)
+
+
+def _kind(given: object) -> Kind:
+    text = str(given).strip().lower().replace(" ", "_").replace("-", "_")
+    if text not in _KINDS:
+        hint = suggestion(text, _KINDS) or f" The kinds are {', '.join(_KINDS)}."
+        raise ValueError(f'"{str(given)[:60]}" is no kind of event.{hint}')
+    return _KINDS[text]
+
+
+def _time_text(given: object) -> object:
+    return given.isoformat() if isinstance(given, datetime) else given
+
+
+def _optional(given: object) -> object:
+    return None if isinstance(given, str) and not given.strip() else given
+
+
+_Kind = Annotated[Kind, BeforeValidator(_kind)]
+_Label = Annotated[Name | None, BeforeValidator(_optional)]
+
+
+class EventForm(Form):
+    time: Annotated[str, BeforeValidator(_time_text)]
+    """ISO 8601. Without an offset it is in the plant's time zone."""
+    kind: _Kind
+    component: _Label = None
+    id: _Label = None
+    outage: _Label = None
+    """The key that joins the start and the end of one outage."""
+    revision: Annotated[int, Field(ge=0, le=2**53)] = 0
+    count: Annotated[int, Field(ge=1, le=1_000_000)] = 1
+    signal: _Label = None
+    value: Number | None = None
+    unit: _Label = None
+    task: _Label = None
+    error: bool | None = None
+    cause: _Label = None
+    note: Annotated[str, AfterValidator(printable)] | None = None
+    of: _Kind | None = None
+    feed: _Label = None
+    recovered: bool = False
+
+    @model_validator(mode="after")
+    def _complete(self) -> Self:
+        about = self.of if self.kind is Kind.RETRACT else self.kind
+        if self.kind is Kind.RETRACT and not (self.id or self.outage or self.of):
+            raise ValueError('a retraction needs "id", "outage", or "of" with the event\'s time.')
+        if self.of and self.kind is not Kind.RETRACT:
+            raise ValueError('"of" belongs to a retraction only.')
+        if about in _FEED_KINDS:
+            if not self.feed or self.component:
+                raise ValueError(f'{about} needs "feed", and no "component".')
+        elif self.feed:
+            raise ValueError('"feed" belongs to feed_up and feed_down only.')
+        elif not self.component and about not in _PLANT_WIDE_KINDS:
+            raise ValueError('"component" is missing.')
+        if self.kind is Kind.READING and (self.signal is None or self.value is None):
+            raise ValueError('a reading needs "signal" and "value".')
+        return self
+
+
+def event_from(fields: Any, zone: tzinfo, order: DateOrder | None = None) -> Event:
+    """Raises ValueError with the reason."""
+    if not isinstance(fields, dict):
+        raise ValueError('an event is an object with "time", "component" and "kind".')
+    try:
+        form = EventForm.model_validate(fields)
+    except ValidationError as error:
+        told = (f"{place[0]}: {what}" if place else what for place, what in problems(error))
+        raise ValueError(" ".join(told)) from None
+    converted: dict[str, Any] = {
+        "time": instant(form.time, zone, order),
+        "component": form.component or "",
+    }
+    return Event(**(vars(form) | converted))

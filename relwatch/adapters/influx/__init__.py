@@ -1,0 +1,1 @@
+"""InfluxDB and the stores that speak its line protocol."""

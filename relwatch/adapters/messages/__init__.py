@@ -1,0 +1,1 @@
+"""JSON: events coming in, results going out."""

@@ -1,0 +1,40 @@
+"""Results as strict JSON documents."""
+
+import json
+import math
+from collections.abc import Mapping
+from dataclasses import fields, is_dataclass
+from datetime import datetime
+from typing import Any
+
+from relwatch.models.estimates.estimate import Estimate
+
+Document = dict[str, Any]
+
+
+def document(result: Any) -> Any:
+    """Plain dicts and lists. A number that is infinite or undefined becomes None."""
+    if isinstance(result, float):
+        return float(result) if math.isfinite(result) else None
+    if result is None or isinstance(result, str | int):
+        return result
+    if isinstance(result, Estimate):
+        return {"point": document(result.point), **(document(result.spread) or {})}
+    if isinstance(result, datetime):
+        return result.isoformat().replace("+00:00", "Z")
+    if isinstance(result, Mapping):
+        return {key: document(value) for key, value in result.items()}
+    if not is_dataclass(result):
+        return [document(entry) for entry in result]
+    content: Document = {}
+    for field in fields(result):
+        value = document(getattr(result, field.name))
+        if field.metadata.get("inline"):
+            content |= value
+        elif value is not None or not field.metadata.get("optional"):
+            content[field.name] = value
+    return content
+
+
+def to_json(content: Any, indent: int | None = None) -> str:
+    return json.dumps(content, allow_nan=False, indent=indent)

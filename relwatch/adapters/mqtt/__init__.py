@@ -1,0 +1,1 @@
+"""MQTT: the durable subscriber and the publisher of retained results."""

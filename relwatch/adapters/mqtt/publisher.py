@@ -1,0 +1,94 @@
+"""Keeps the newest results on the broker as retained messages."""
+
+import asyncio
+import logging
+import re
+from collections.abc import Callable, Iterable, Mapping
+from contextlib import suppress
+
+import aiomqtt
+
+from relwatch.adapters.mqtt.settings import MqttSettings
+
+_log = logging.getLogger(__name__)
+
+_RETRY_S = 2.0
+
+
+def topic_level(name: str) -> str:
+    """A name as one level of a topic: the characters that MQTT reserves are percent-encoded."""
+    return re.sub(r"[%/+#]", lambda match: f"%{ord(match[0]):02X}", name)
+
+
+class Publisher:
+    """Only the newest results are kept, so a slow or dead broker builds up no queue.
+
+    `left_over` are the topics that an earlier run retained. Those that are no longer offered get
+    cleared, and `on_published` hears which topics are then on the broker.
+    """
+
+    def __init__(
+        self,
+        settings: MqttSettings,
+        client_id: str,
+        left_over: Iterable[str],
+        on_published: Callable[[list[str]], None],
+    ) -> None:
+        self._settings, self._client_id, self._on_published = settings, client_id, on_published
+        self._retained = sorted(left_over)
+        self._newest: Mapping[str, str] | None = None
+        self._changed = asyncio.Event()
+        self.problem: str | None = "not connected yet"
+
+    def offer(self, payloads: Mapping[str, str]) -> None:
+        """By topic, below the prefix. Call it on the event loop."""
+        self._newest = {f"{self._settings.prefix}/{t}": text for t, text in payloads.items()}
+        self._changed.set()
+
+    async def run(self) -> None:
+        while True:
+            try:
+                await self._connected()
+            except Exception as error:
+                while isinstance(error, ExceptionGroup):
+                    error = error.exceptions[0]
+                if self.problem is None:
+                    _log.warning("MQTT: results cannot be published: %s; retrying", error)
+                self.problem = str(error)
+            await asyncio.sleep(_RETRY_S)
+
+    async def _connected(self) -> None:
+        settings, status = self._settings, f"{self._settings.prefix}/status"
+        username, password = settings.credentials
+        async with aiomqtt.Client(
+            *settings.address,
+            identifier=self._client_id,
+            username=username,
+            password=password,
+            tls_context=settings.tls(),
+            keepalive=settings.keepalive_s,
+            will=aiomqtt.Will(status, "offline", qos=1, retain=True),
+        ) as client:
+            try:
+                await client.publish(status, "online", qos=1, retain=True)
+                self.problem = None
+                self._changed.set()  # a restarted broker may have forgotten the results
+                async with asyncio.TaskGroup() as tasks:
+                    tasks.create_task(self._publish(client))
+                    async for _ in client.messages:  # nothing comes; it raises on a disconnect
+                        pass
+            except asyncio.CancelledError:
+                with suppress(aiomqtt.MqttError):
+                    await client.publish(status, "offline", qos=1, retain=True, timeout=2)
+                raise
+
+    async def _publish(self, client: aiomqtt.Client) -> None:
+        while await self._changed.wait():
+            self._changed.clear()
+            if (newest := self._newest) is None:
+                continue
+            for topic, text in {**dict.fromkeys(self._retained, ""), **newest}.items():
+                await client.publish(topic, text, qos=1, retain=True)
+            if self._retained != sorted(newest):
+                self._retained = sorted(newest)
+                await asyncio.to_thread(self._on_published, self._retained)

@@ -1,0 +1,102 @@
+"""Where the broker is, and how to sign in."""
+
+import ssl
+from pathlib import Path
+from typing import Annotated, Self
+from urllib.parse import unquote, urlsplit
+
+from pydantic import AfterValidator, Field, SecretStr, model_validator
+
+from relwatch.adapters.validation import CommaSeparated, Form, Hours
+
+_PORTS = {"mqtt": 1883, "mqtts": 8883}
+
+
+def _broker_url(url: SecretStr) -> SecretStr:
+    try:
+        parts = urlsplit(url.get_secret_value())
+        if parts.scheme in _PORTS and parts.hostname and parts.port != 0 and len(parts.path) < 2:
+            return url
+    except ValueError:
+        pass
+    raise ValueError("write the broker as mqtt://HOST:PORT, or mqtts://HOST:PORT for TLS.")
+
+
+def _topic_filter(topic: str) -> str:
+    levels = topic.split("/")
+    misplaced = any(len(level) > 1 and {"+", "#"} & set(level) for level in levels)
+    if not topic or misplaced or "#" in levels[:-1]:
+        raise ValueError(f'"{topic}" is no topic filter: "+" and a last "#" fill a whole level.')
+    return topic
+
+
+def _prefix(prefix: str) -> str:
+    if not prefix or {"+", "#"} & set(prefix):
+        raise ValueError('a prefix is not empty, and holds neither "+" nor "#".')
+    return prefix.rstrip("/")
+
+
+_Topics = Annotated[
+    list[Annotated[str, AfterValidator(_topic_filter)]],
+    CommaSeparated,
+    Field(min_length=1),
+]
+
+
+class MqttSettings(Form):
+    url: Annotated[SecretStr, AfterValidator(_broker_url)]
+    """A secret, because it may hold the password."""
+    username: str | None = None
+    password: SecretStr | None = None
+    ca_file: Path | None = None
+    certificate_file: Path | None = None
+    key_file: Path | None = None
+    prefix: Annotated[str, AfterValidator(_prefix)] = "relwatch"
+    topics: _Topics = []
+    keepalive: Hours = 15 / 3600
+
+    @model_validator(mode="after")
+    def _usable(self) -> Self:
+        if not self._encrypted and (self.ca_file or self.certificate_file or self.key_file):
+            raise ValueError("certificates are used with an mqtts:// url only.")
+        if not 1 <= self.keepalive_s <= 65535:
+            raise ValueError("keepalive has to be between 1 s and 18 h.")
+        try:
+            self.tls()
+        except OSError as error:
+            raise ValueError(f"a certificate or key file cannot be used: {error}") from None
+        return self
+
+    @property
+    def _encrypted(self) -> bool:
+        return urlsplit(self.url.get_secret_value()).scheme == "mqtts"
+
+    @property
+    def address(self) -> tuple[str, int]:
+        parts = urlsplit(self.url.get_secret_value())
+        return parts.hostname or "", parts.port or _PORTS[parts.scheme]
+
+    @property
+    def credentials(self) -> tuple[str | None, str | None]:
+        parts = urlsplit(self.url.get_secret_value())
+        password = (
+            self.password.get_secret_value() if self.password else unquote(parts.password or "")
+        )
+        return self.username or unquote(parts.username or "") or None, password or None
+
+    @property
+    def filters(self) -> list[str]:
+        return self.topics or [f"{self.prefix}/events/#"]
+
+    @property
+    def keepalive_s(self) -> int:
+        return round(self.keepalive * 3600)
+
+    def tls(self) -> ssl.SSLContext | None:
+        """The broker's certificate and name are always checked."""
+        if not self._encrypted:
+            return None
+        context = ssl.create_default_context(cafile=self.ca_file)
+        if self.certificate_file:
+            context.load_cert_chain(self.certificate_file, self.key_file)
+        return context

@@ -1,0 +1,1 @@
+"""Outage and event logs as CSV or TSV."""

@@ -1,0 +1,124 @@
+"""Times as people write them. What could mean two instants is refused, not guessed."""
+
+import re
+from collections.abc import Iterable
+from datetime import UTC, datetime, timedelta, tzinfo
+from typing import Literal
+from zoneinfo import ZoneInfo, available_timezones
+
+from relwatch.models.errors import suggestion
+from relwatch.models.instants import Instant, from_datetime
+
+DateOrder = Literal["dmy", "mdy"]
+
+_YEARS = range(1900, 2200)
+_MONTHS = {
+    name: month
+    for month, names in enumerate(
+        (
+            *("jan jän", "feb", "mar mär mrz", "apr", "may mai", "jun", "jul", "aug", "sep"),
+            *("oct okt", "nov", "dec dez"),
+        ),
+        start=1,
+    )
+    for name in names.split()
+}
+_WRITTEN = re.compile(
+    r"(?:[^\W\d]{2,}\.?,\s*)?"  # a weekday
+    r"(?P<a>\w+?)(?P<mark>[./-]|\s)\s*(?P<b>\w+?)[./,\s-]+(?P<c>\d{4}|\d{1,2})\.?"
+    r"(?:[\s,t]+(?P<hour>\d{1,2}):(?P<minute>\d\d)(?::(?P<second>\d\d(?:[.,]\d+)?))?"
+    r"\s*(?P<half>[ap]\.?m\.?)?\s*(?:uhr)?\s*(?P<zone>z|utc|gmt)?\s*(?P<offset>[-+]\d\d:?(?:\d\d)?)?)?"
+)
+_DAY_AND_MONTH = re.compile(r"(\d{1,2})([./-])\s*(\d{1,2})[./-]")
+
+
+def time_zone(name: object) -> ZoneInfo:
+    try:
+        return ZoneInfo(str(name))
+    except (KeyError, ValueError, OSError):
+        hint = suggestion(str(name), available_timezones())
+        raise ValueError(
+            f'"{name}" is no time zone. Write a name such as Europe/Berlin or UTC.{hint}'
+        ) from None
+
+
+def instant(text: str, zone: tzinfo, order: DateOrder | None = None) -> Instant:
+    """`zone` is for a time without an offset, and `order` for a date such as 01/02/2024."""
+    text = text.strip()
+    try:
+        # Bare digits would pass for a date of the basic ISO form, but may be an epoch time.
+        moment = _written(text, order) if text.isdigit() else datetime.fromisoformat(text)
+    except ValueError:
+        moment = _written(text, order)
+    if moment.year not in _YEARS:
+        raise ValueError(f'"{text}" is not between the years {_YEARS[0]} and {_YEARS[-1]}.')
+    if moment.tzinfo is None:
+        moment = moment.replace(tzinfo=zone)
+        before, after = moment.utcoffset(), moment.replace(fold=1).utcoffset()
+        if before != after and before is not None and after is not None:
+            fate = "occurs twice" if before > after else "does not occur"
+            raise ValueError(
+                f'"{text}" {fate} in {zone}, because the clocks change. Add its UTC offset.'
+            )
+    return from_datetime(moment)
+
+
+def date_order(texts: Iterable[str]) -> DateOrder | None:
+    """The order of day and month that a file's dates prove. Dots, by custom, put the day first."""
+    proof: dict[DateOrder, str] = {}
+    open_question = None
+    for text in texts:
+        if match := _DAY_AND_MONTH.match(text):
+            first, second = int(match[1]), int(match[3])
+            if min(first, second) <= 12 < max(first, second) <= 31:
+                proof.setdefault("dmy" if first > 12 else "mdy", text)
+            elif first != second and max(first, second) <= 12 and match[2] != ".":
+                open_question = open_question or text
+    if len(proof) == 2:
+        raise ValueError(f'"{proof["dmy"]}" has the day first, but "{proof["mdy"]}" the month.')
+    if not proof and open_question:
+        raise ValueError(f'no date shows whether "{open_question}" has the day or the month first.')
+    return next(iter(proof), None)
+
+
+def _written(text: str, order: DateOrder | None) -> datetime:
+    unreadable = ValueError(f'"{text}" is no time. Write it as 2025-03-01T08:15:00+01:00.')
+    match = _WRITTEN.fullmatch(text.lower()) if len(text) < 100 else None
+    if match is None:
+        raise unreadable
+    year, month, day = _date(text, match, order)
+    hour, minute = int(match["hour"] or 0), int(match["minute"] or 0)
+    second = float((match["second"] or "0").replace(",", "."))
+    if (
+        minute > 59
+        or second >= 61
+        or (hour, minute, second) > (12 if match["half"] else 24, 59, 61)
+    ):
+        raise unreadable
+    if match["half"]:
+        hour = hour % 12 + (12 if match["half"].startswith("p") else 0)
+    try:
+        zone = UTC if match["zone"] else None
+        if match["offset"]:
+            zone = datetime.fromisoformat(f"2000-01-01T00:00{match['offset']}").tzinfo  # type: ignore[assignment]
+        midnight = datetime(int(year), int(month), int(day), tzinfo=zone)
+        return midnight + timedelta(hours=hour, minutes=minute, seconds=second)
+    except (ValueError, OverflowError):
+        raise unreadable from None
+
+
+def _date(text: str, match: re.Match[str], order: DateOrder | None) -> tuple[str, str, str]:
+    """Year, month and day."""
+    a, b, c = match["a"], match["b"], match["c"]
+    if b[:3] in _MONTHS:
+        b, order = str(_MONTHS[b[:3]]), "dmy"
+    elif a[:3] in _MONTHS:
+        a, order = str(_MONTHS[a[:3]]), "mdy"
+    elif len(a) < 4 and len(c) < 4 and match["mark"] == "-":
+        raise ValueError(f'"{text}" may begin or end with its year. Write the year in four digits.')
+    if len(a) == 4:
+        return a, b, c
+    if order is None and match["mark"] != "." and a.lstrip("0") != b.lstrip("0"):
+        raise ValueError(f'"{text}" may have the day or the month first. Write it as 2025-03-01.')
+    year = c if len(c) == 4 else str(int(c) + (2000 if int(c) < 70 else 1900))
+    return (year, a, b) if order == "mdy" else (year, b, a)
