@@ -1,0 +1,3 @@
+from relwatch.daemon.cli import main
+
+main()

@@ -1,0 +1,1 @@
+"""The running program: journal, assessment cycle, feeds, outputs, HTTP and the command line."""

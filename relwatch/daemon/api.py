@@ -1,0 +1,129 @@
+"""The HTTP routes."""
+
+import asyncio
+import re
+import sqlite3
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from datetime import tzinfo
+from importlib.metadata import version
+from typing import Annotated
+
+from fastapi import FastAPI, HTTPException, Query, Request
+from fastapi.responses import HTMLResponse, JSONResponse, Response
+
+from relwatch.adapters import units
+from relwatch.adapters.messages.events import LARGEST_MESSAGE
+from relwatch.adapters.messages.results import document
+from relwatch.adapters.timestamps import instant
+from relwatch.adapters.validation import printable
+from relwatch.daemon import clock, summary
+from relwatch.daemon.access import Access
+from relwatch.daemon.cycle import Cycle, Result
+from relwatch.daemon.intake import LiveIntake
+from relwatch.daemon.journal.journal import Journal
+from relwatch.daemon.settings import HttpSettings
+from relwatch.models.errors import InputError
+
+_PATIENCE_S = 30
+_REASONS_SHOWN = 100
+
+Problems = Callable[[], dict[str, str | None]]
+"""Per part, what is wrong with it, or None."""
+
+
+@dataclass(frozen=True)
+class Parts:
+    journal: Journal
+    intake: LiveIntake
+    cycle: Cycle
+    zone: tzinfo
+    feeds: Problems
+    outputs: Problems
+
+
+def create_app(parts: Parts, settings: HttpSettings) -> FastAPI:
+    # The built-in documentation pages load scripts from the internet.
+    app = FastAPI(title="relwatch", version=version("relwatch"), docs_url=None, redoc_url=None)
+    app.add_middleware(Access, settings=settings)
+    one_at_a_time = asyncio.Lock()
+
+    async def latest() -> Result:
+        if (result := await parts.cycle.latest(_PATIENCE_S)) is None:
+            raise HTTPException(503, parts.cycle.problem or "The first assessment is under way.")
+        return result
+
+    @app.exception_handler(InputError)
+    def bad_input(_request: Request, error: InputError) -> JSONResponse:
+        return JSONResponse({"detail": str(error)}, 422)
+
+    @app.exception_handler(sqlite3.Error)
+    def journal_failed(_request: Request, error: sqlite3.Error) -> JSONResponse:
+        return JSONResponse({"detail": f"The journal failed: {error}. Try again."}, 503)
+
+    @app.get("/readyz")
+    async def ready() -> JSONResponse:
+        """200 once the journal is open and the feeds are subscribed."""
+        is_ready = not any(parts.feeds().values())
+        return JSONResponse({"ready": is_ready}, 200 if is_ready else 503)
+
+    @app.get("/", include_in_schema=False)
+    async def page() -> HTMLResponse:
+        return HTMLResponse(await asyncio.to_thread(summary.page, (await latest()).document))
+
+    @app.get("/api/v1/status")
+    def status() -> JSONResponse:
+        """The journal's position, and what is wrong with each feed and output."""
+        return JSONResponse(
+            {
+                "journal_position": parts.journal.position(),
+                "quarantined": parts.journal.quarantine.count(),
+                "assessment": {"problem": parts.cycle.problem},
+                "feeds": {name: {"problem": told} for name, told in parts.feeds().items()},
+                "outputs": {name: {"problem": told} for name, told in parts.outputs().items()},
+            }
+        )
+
+    @app.post("/api/v1/events")
+    async def post_events(request: Request) -> JSONResponse:
+        """One event or a list. 200: all stored. 207: some quarantined. 422: all quarantined."""
+        body = bytearray()
+        async for chunk in request.stream():
+            body += chunk
+            if len(body) > LARGEST_MESSAGE:
+                raise HTTPException(413, f"Send at most {LARGEST_MESSAGE >> 20} MiB at a time.")
+        receipt, intake = await asyncio.to_thread(parts.intake.post, bytes(body))
+        reasons = [printable(f"{r.where}: {r.reason}") for r in intake.rejected[:_REASONS_SHOWN]]
+        code = 200 if not intake.rejected else 207 if intake.events else 422
+        return JSONResponse({**receipt._asdict(), "reasons": reasons}, code)
+
+    @app.get("/api/v1/assessment")
+    async def assessment(
+        at: str | None = None,
+        position: int | None = None,
+        horizon: str | None = None,
+        draws: int | None = None,
+    ) -> Response:
+        """The latest result. With any parameter, one that is worked out for this request."""
+        if (at, position, horizon, draws) == (None,) * 4:
+            return Response((await latest()).json, media_type="application/json")
+        options = parts.cycle.options
+        try:
+            # An unescaped "+" of an offset arrives as a space.
+            at = at and re.sub(r"(:\d\d(?:\.\d+)?) (\d\d:?\d\d)$", r"\1+\2", at)
+            moment = clock.now() if at is None else instant(at, parts.zone)
+            if horizon is not None:
+                options = replace(options, horizon_h=units.hours(horizon))
+        except ValueError as error:
+            raise InputError(str(error)) from None
+        options = options if draws is None else replace(options, draws=draws)
+        async with one_at_a_time:
+            result = await asyncio.to_thread(parts.cycle.on_demand, options, moment, position)
+        return Response(result.json, media_type="application/json")
+
+    @app.get("/api/v1/quarantine")
+    def quarantine(limit: Annotated[int, Query(ge=0, le=10_000)] = 100) -> JSONResponse:
+        """What could not be read, newest first."""
+        return JSONResponse(document(parts.journal.quarantine.newest(limit)))
+
+    return app

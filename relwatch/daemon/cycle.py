@@ -1,0 +1,139 @@
+"""The assessment cycle: soon after each change of state, and on a schedule."""
+
+import asyncio
+import logging
+import math
+import time
+from collections.abc import Callable, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, replace
+
+from relwatch.adapters.messages.results import Document, document, to_json
+from relwatch.daemon import clock
+from relwatch.daemon.journal import ledger_file
+from relwatch.daemon.journal.journal import Journal
+from relwatch.daemon.journal.ledger import Ledger
+from relwatch.models.assessment.assessor import Assessor, Options
+from relwatch.models.assessment.results import Assessment
+from relwatch.models.instants import NEVER, Instant
+
+_log = logging.getLogger(__name__)
+
+_SAVE_EVERY_S = 60
+_LONGEST_REST_S = 0.5
+_UNHURRIED = 5
+"""Events that change no state wait until the last assessment's time has passed this often."""
+
+
+@dataclass(frozen=True)
+class Result:
+    assessment: Assessment
+    document: Document
+    json: str
+
+    @classmethod
+    def of(cls, assessment: Assessment) -> "Result":
+        content = document(assessment)
+        return cls(assessment, content, to_json(content))
+
+
+def assess_at(
+    assessor: Assessor,
+    journal: Journal,
+    ledger: Ledger,
+    options: Options,
+    at: Instant,
+    position: int | None = None,
+) -> tuple[Assessment, Ledger]:
+    """The one way from the journal to an assessment, for the daemon and the command line alike."""
+    ledger = ledger.advanced(assessor.plant, journal, at, position)
+    return assessor.assess(ledger.record(assessor.plant, at), options, ledger.position), ledger
+
+
+class Cycle:
+    """Solving runs on a worker thread. Wake-ups that come meanwhile count as one."""
+
+    def __init__(
+        self,
+        assessor: Assessor,
+        journal: Journal,
+        options: Options,
+        outputs: Sequence[Callable[[Result], None]],
+    ) -> None:
+        self._assessor, self._journal, self._outputs = assessor, journal, outputs
+        self.options = options
+        self._loop = asyncio.get_running_loop()
+        self._wake, self._first = asyncio.Event(), asyncio.Event()
+        self._ledger = ledger_file.load(journal)
+        self._saved = self._unhurried_after = -math.inf
+        self._next_event: Instant = NEVER
+        self._latest: Result | None = None
+        self.problem: str | None = None
+
+    def wake(self) -> None:
+        """From any thread."""
+        self._loop.call_soon_threadsafe(self._wake.set)
+
+    def look_for_news(self) -> None:
+        """Finds readings, what another process has imported, and events whose time has come."""
+        news = self._journal.position() > self._ledger.position or clock.now() >= self._next_event
+        if news and time.monotonic() >= self._unhurried_after:
+            self.wake()
+
+    async def latest(self, patience_s: float) -> Result | None:
+        with suppress(TimeoutError):
+            await asyncio.wait_for(self._first.wait(), None if self._latest else patience_s)
+        return self._latest
+
+    def on_demand(self, options: Options, at: Instant, position: int | None) -> Result:
+        """Leaves the cycle's own state alone."""
+        assessment, _ = assess_at(
+            self._assessor, self._journal, self._ledger, options, at, position
+        )
+        return Result.of(assessment)
+
+    async def run(self) -> None:
+        while True:
+            self._wake.clear()
+            started = time.monotonic()
+            await asyncio.to_thread(self._turn)
+            self._first.set()
+            took_s = time.monotonic() - started
+            self._unhurried_after = time.monotonic() + _UNHURRIED * took_s
+            if self._wake.is_set():  # a flood of events: leave the intake its share of the CPU
+                await asyncio.sleep(min(took_s, _LONGEST_REST_S))
+            await self._wake.wait()
+
+    def _turn(self) -> None:
+        at = clock.now()
+        try:
+            assessment, self._ledger = assess_at(
+                self._assessor, self._journal, self._ledger, self.options, at
+            )
+        except Exception as error:
+            _log.exception("the assessment failed")
+            first_failure, self.problem = self.problem is None, repr(error)
+            if self._latest is not None and first_failure:
+                old = self._latest.assessment
+                told = f"This result is out of date, because assessing now fails: {self.problem}"
+                self._publish(replace(old, stale=True, warnings=(told, *old.warnings)))
+            return
+        self.problem, self._next_event = None, self._ledger.next_event(at)
+        self._publish(assessment)
+        if time.monotonic() > self._saved + _SAVE_EVERY_S:
+            self.save()
+
+    def _publish(self, assessment: Assessment) -> None:
+        self._latest = Result.of(assessment)
+        for output in self._outputs:
+            try:
+                output(self._latest)
+            except Exception:
+                _log.exception("an output did not take the result")
+
+    def save(self) -> None:
+        self._saved = time.monotonic()
+        try:
+            ledger_file.save(self._ledger, self._journal)
+        except OSError as error:
+            _log.warning("checkpoints were not saved, so the next start is slower: %s", error)

@@ -1,0 +1,1 @@
+"""A simulated plant that runs through the real daemon."""

@@ -1,0 +1,104 @@
+"""Copies events, outages and results to InfluxDB, and catches up after it was away.
+
+Events are read from the journal behind a stored cursor, and results wait in the journal's outbox.
+Both move on only after a confirmed write. Writing a point twice changes nothing.
+"""
+
+import asyncio
+import logging
+import zlib
+from collections.abc import Iterator
+from contextlib import suppress
+
+from relwatch.adapters.influx.lines import assessment_lines, event_line, outage_line
+from relwatch.adapters.influx.settings import InfluxSettings
+from relwatch.adapters.influx.writer import Writer
+from relwatch.daemon.cycle import Result
+from relwatch.daemon.journal.journal import Journal
+from relwatch.models.events.event import OUTAGE_KINDS, Kind
+from relwatch.models.events.identity import standing
+from relwatch.models.history.outages import Outage, outages
+from relwatch.models.instants import Instant
+
+_log = logging.getLogger(__name__)
+
+_EVENTS_AT_ONCE, _RESULTS_AT_ONCE = 20_000, 20
+_OUTBOX_BYTES = 256 * 2**20
+_IDLE_S, _RETRY_S = 1.0, 3.0
+_SHAPING = (*OUTAGE_KINDS, Kind.RETRACT)
+
+
+class InfluxOutput:
+    def __init__(self, settings: InfluxSettings, journal: Journal, plant: str) -> None:
+        self._journal, self._database, self._plant = journal, journal.database, plant
+        self._writer = Writer(settings)
+        # Another destination or plant name has a cursor of its own, and so gets everything.
+        self._cursor_key = f"influx.cursor {settings.destination} {plant}"
+        self._loop, self._wake = asyncio.get_running_loop(), asyncio.Event()
+        self.problem: str | None = None
+
+    def take(self, result: Result) -> None:
+        payload = zlib.compress("\n".join(assessment_lines(result.assessment)).encode(), 1)
+        with self._database.transaction() as connection:
+            connection.execute("INSERT INTO outbox (payload) VALUES (?)", (payload,))
+            if self._database.trim("outbox", _OUTBOX_BYTES):
+                _log.warning("InfluxDB has been away so long that the oldest result was dropped")
+        self._loop.call_soon_threadsafe(self._wake.set)
+
+    async def run(self) -> None:
+        while True:
+            self._wake.clear()
+            try:
+                more = await asyncio.to_thread(self._send_some)
+            except Exception as error:
+                if self.problem is None:
+                    _log.warning("InfluxDB: %s; it will be caught up", error)
+                self.problem = str(error)
+                await asyncio.sleep(_RETRY_S)
+                continue
+            self.problem = None
+            if not more:
+                with suppress(TimeoutError):
+                    await asyncio.wait_for(self._wake.wait(), _IDLE_S)
+
+    def _send_some(self) -> bool:
+        return any([self._send_events(), self._send_results()])
+
+    def _send_results(self) -> bool:
+        rows = self._database.query(
+            "SELECT * FROM outbox ORDER BY number LIMIT ?", _RESULTS_AT_ONCE
+        )
+        for number, payload in rows:
+            self._writer.write(zlib.decompress(payload).decode().split("\n"))
+            with self._database.transaction() as connection:
+                connection.execute("DELETE FROM outbox WHERE number = ?", (number,))
+        return len(rows) == _RESULTS_AT_ONCE
+
+    def _send_events(self) -> bool:
+        # The stretch is noted before it is written. After a crash the same one is then written
+        # again, so the store always holds the outages of a position that the cursor knows.
+        done, through = self._database.recall(self._cursor_key, [0, 0])
+        if through == done:
+            through = min(self._journal.position(), done + _EVENTS_AT_ONCE)
+            if through == done:
+                return False
+            self._database.remember(self._cursor_key, [done, through])
+        news = self._journal.between(done, through)
+        lines = [event_line(self._plant, position, event) for position, event in news]
+        for name in {event.component for _, event in news if event.kind in _SHAPING}:
+            lines += self._changed_outages(name, done, through)
+        self._writer.write(lines)
+        self._database.remember(self._cursor_key, [through, through])
+        return len(news) == _EVENTS_AT_ONCE
+
+    def _changed_outages(self, name: str, done: int, through: int) -> Iterator[str]:
+        before, after = self._outages(name, done), self._outages(name, through)
+        for key, outage in (before | after).items():
+            if before.get(key) != after.get(key):
+                yield outage_line(self._plant, name, key[0], outage, void=key not in after)
+
+    def _outages(self, name: str, position: int) -> dict[tuple[str, Instant], Outage]:
+        events = self._journal.of_component(name, position, _SHAPING)
+        found = outages(entry.event for entry in standing(events))
+        kinds = (("failure", found.failed), ("maintenance", found.planned))
+        return {(kind, outage.start): outage for kind, own in kinds for outage in own}

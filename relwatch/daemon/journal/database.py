@@ -1,0 +1,93 @@
+"""The SQLite file: concurrent readers, durable transactions, and a small key-value memory."""
+
+import hashlib
+import json
+import sqlite3
+import threading
+from collections.abc import Iterator, Sequence
+from contextlib import closing, contextmanager
+from pathlib import Path
+from typing import Any, Literal
+
+from filelock import FileLock
+
+from relwatch.daemon.journal.formats import STEPS, Step, migrate
+from relwatch.models.errors import InputError
+
+_WAIT_FOR_WRITER_S = 60
+
+
+def digest(content: bytes) -> int:
+    return int.from_bytes(hashlib.blake2b(content, digest_size=8).digest(), signed=True)
+
+
+class Database:
+    def __init__(self, path: Path, steps: Sequence[Step] = STEPS) -> None:
+        self._path = path
+        self._idle: list[sqlite3.Connection] = []
+        self._writer = threading.RLock()
+        try:
+            # SQLite does not wait for its turn when two processes switch a new file to WAL.
+            with FileLock(path.with_suffix(".lock")), closing(self._connect()) as connection:
+                migrate(connection, path, steps)
+        except sqlite3.OperationalError:
+            raise
+        except sqlite3.DatabaseError as error:
+            raise InputError(
+                f"{path}: is damaged or is no journal ({error}). Restore it from a backup, or "
+                "move it aside and import the logs again."
+            ) from None
+        self._writing = self._connect()
+
+    def _connect(self) -> sqlite3.Connection:
+        connection = sqlite3.connect(
+            self._path, timeout=_WAIT_FOR_WRITER_S, isolation_level=None, check_same_thread=False
+        )
+        connection.execute("PRAGMA synchronous = FULL")
+        return connection
+
+    def close(self) -> None:
+        with self._writer:
+            for connection in (*self._idle, self._writing):
+                connection.close()
+
+    @contextmanager
+    def transaction(self) -> Iterator[sqlite3.Connection]:
+        """On disk when the outermost one ends. One inside another is part of it."""
+        with self._writer:
+            connection = self._writing
+            if connection.in_transaction:
+                yield connection
+                return
+            with connection:
+                connection.execute("BEGIN IMMEDIATE")
+                yield connection
+
+    def query(self, sql: str, *parameters: object) -> list[Any]:
+        """Reads what has been committed, and never waits for a writer."""
+        try:
+            connection = self._idle.pop()
+        except IndexError:
+            connection = self._connect()
+        try:
+            return connection.execute(sql, parameters).fetchall()
+        finally:
+            self._idle.append(connection)
+
+    def trim(self, table: Literal["quarantine", "outbox"], most_bytes: int) -> int:
+        """Deletes the oldest rows until the payloads fit, and returns how many that were."""
+        with self.transaction() as connection:
+            return connection.execute(
+                f"DELETE FROM {table} WHERE number <= (SELECT max(number) FROM"
+                f" (SELECT number, sum(length(payload)) OVER (ORDER BY number DESC) AS bytes"
+                f"  FROM {table}) WHERE bytes > ?)",
+                (most_bytes,),
+            ).rowcount
+
+    def recall(self, key: str, default: Any = None) -> Any:
+        rows = self.query("SELECT value FROM memory WHERE key = ?", key)
+        return json.loads(rows[0][0]) if rows else default
+
+    def remember(self, key: str, value: Any) -> None:
+        with self.transaction() as connection:
+            connection.execute("REPLACE INTO memory VALUES (?, ?)", (key, json.dumps(value)))

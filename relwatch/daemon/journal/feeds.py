@@ -1,0 +1,53 @@
+"""Writes down when each live feed was alive, so that time without one is not taken for uptime.
+
+A daemon that is killed cannot say so. Each feed therefore leaves a heartbeat, and whoever opens
+the journal next records the feed as down since its last one.
+"""
+
+from dataclasses import replace
+
+from relwatch.adapters.event_fields import Intake
+from relwatch.daemon.journal.journal import Journal
+from relwatch.models.events.event import Event, Kind
+from relwatch.models.instants import DAWN, SECOND, Instant
+
+PRESUMED_DEAD = 600 * SECOND
+"""Without a heartbeat for this long, a feed is dead even to one who cannot see the daemon."""
+
+
+class Feeds:
+    def __init__(self, journal: Journal) -> None:
+        self._journal, self._database = journal, journal.database
+
+    def _states(self) -> dict[str, dict[str, int]]:
+        return dict(self._database.recall("feeds", {}))
+
+    def names(self) -> list[str]:
+        return list(self._states())
+
+    def alive(self, name: str, time: Instant, *, recovered: bool = False) -> None:
+        """Also the heartbeat."""
+        self._set(Event(time, Kind.FEED_UP, feed=name, recovered=recovered))
+
+    def dead(self, name: str, time: Instant) -> None:
+        self._set(Event(time, Kind.FEED_DOWN, feed=name))
+
+    def close_unheard(self, before: Instant, *, spare: str | None = None) -> None:
+        """Marks the feeds as dead whose last heartbeat is older than `before`."""
+        for name, state in self._states().items():
+            if state["alive"] and state["heard"] < before and name != spare:
+                self.dead(name, state["heard"])
+
+    def _set(self, event: Event) -> None:
+        alive, name = event.kind is Kind.FEED_UP, event.feed or ""
+        with self._database.transaction():
+            states = self._states()
+            state = states.setdefault(name, {"alive": not alive, "changed": DAWN, "heard": DAWN})
+            if state["alive"] != alive:
+                # After the change before it, even if the clock has stepped back.
+                state |= {"alive": alive, "changed": max(event.time, state["changed"] + 1)}
+                self._journal.append(Intake([replace(event, time=state["changed"])]), "relwatch")
+            elif not alive:
+                return
+            state["heard"] = max(event.time, state["changed"])
+            self._database.remember("feeds", states)

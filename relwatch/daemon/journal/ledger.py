@@ -1,0 +1,88 @@
+"""The plant's record, kept up to date from the journal without reading it all again."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
+
+from relwatch.daemon.journal.journal import Journal
+from relwatch.models.errors import InputError
+from relwatch.models.events.event import Event
+from relwatch.models.history.checkpoint import Checkpoint
+from relwatch.models.history.observation import Observation, observe
+from relwatch.models.history.record import Record, record, seen_by, service
+from relwatch.models.history.spans import Span
+from relwatch.models.instants import NEVER, Instant
+from relwatch.models.plant.plant import Plant
+
+_EVENTS_AT_ONCE = 100_000
+
+
+@dataclass(frozen=True)
+class Ledger:
+    """The checkpoints at one journal position, with what their totals were counted under."""
+
+    position: int = 0
+    observation: Observation = field(default_factory=lambda: Observation((), ()))
+    checkpoints: Mapping[str, Checkpoint] = field(default_factory=dict)
+    services: Mapping[str, Span] = field(default_factory=dict)
+
+    def advanced(
+        self, plant: Plant, journal: Journal, at: Instant, position: int | None = None
+    ) -> "Ledger":
+        """For any instant, position and plant. What no longer holds is read again."""
+        newest = journal.position()
+        position = newest if position is None else position
+        if not 0 <= position <= newest:
+            raise InputError(f"the journal has positions up to {newest}, and no {position}.")
+        if position < self.position:
+            return Ledger().advanced(plant, journal, at, position)
+        observation = observe(plant, journal.of_feeds(position), at)
+        agreed_before = observation.agrees_before(self.observation)
+        outdated = {
+            name
+            for name, checkpoint in self.checkpoints.items()
+            if checkpoint.cut >= agreed_before
+            or checkpoint.folded.last_event > at
+            or self.services[name] != service(plant, name)
+        }
+        checkpoints = dict(self.checkpoints)
+
+        def keep(name: str, checkpoint: Checkpoint) -> None:
+            checkpoints[name] = checkpoint.compacted(seen_by(plant, name, observation, at), at)
+
+        for after in range(self.position, position, _EVENTS_AT_ONCE):
+            through = min(after + _EVENTS_AT_ONCE, position)
+            relatives = _by_component(journal.relatives(after, through))
+            news = _by_component(event for _, event in journal.between(after, through))
+            for name in news.keys() - outdated:
+                checkpoint = checkpoints.get(name)
+                if checkpoint is None:
+                    keep(name, Checkpoint(tuple(news[name])))
+                elif checkpoint.accepts(news[name], relatives[name]):
+                    keep(name, checkpoint.extended(news[name]))
+                else:
+                    outdated.add(name)
+        for name, checkpoint in checkpoints.items():
+            if name in outdated:
+                keep(name, Checkpoint(tuple(journal.of_component(name, position))))
+            elif checkpoint.tail:
+                keep(name, checkpoint)
+        services = {name: service(plant, name) for name in checkpoints}
+        return Ledger(position, observation, checkpoints, services)
+
+    def record(self, plant: Plant, at: Instant) -> Record:
+        """For the plant and instant that the ledger was advanced to."""
+        return record(plant, self.checkpoints, self.observation, at)
+
+    def next_event(self, at: Instant) -> Instant:
+        """The time of the first event that is dated after `at`."""
+        tails = (event.time for own in self.checkpoints.values() for event in own.tail)
+        return min((time for time in tails if time > at), default=NEVER)
+
+
+def _by_component(events: Iterable[Event]) -> dict[str, list[Event]]:
+    grouped = defaultdict(list)
+    for event in events:
+        if event.feed is None:
+            grouped[event.component].append(event)
+    return grouped

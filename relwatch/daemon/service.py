@@ -1,0 +1,173 @@
+"""The daemon: its parts started, wired together, and stopped in order."""
+
+import asyncio
+import logging
+import signal
+import socket
+from collections.abc import AsyncIterator, Iterator
+from contextlib import AsyncExitStack, asynccontextmanager, contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Protocol
+
+import uvicorn
+from apscheduler.schedulers.background import BackgroundScheduler
+from filelock import FileLock, Timeout
+
+from relwatch.adapters.mqtt.subscriber import Subscriber
+from relwatch.daemon import clock
+from relwatch.daemon.api import Parts, create_app
+from relwatch.daemon.cycle import Cycle, Result
+from relwatch.daemon.influx_output import InfluxOutput
+from relwatch.daemon.intake import LiveIntake
+from relwatch.daemon.journal.journal import Journal
+from relwatch.daemon.mqtt_output import MqttOutput
+from relwatch.daemon.settings import Address, Settings
+from relwatch.models.assessment.assessor import Assessor
+from relwatch.models.errors import InputError
+from relwatch.models.plant.plant import Plant
+
+_log = logging.getLogger(__name__)
+
+_LOOK_EVERY_S, _HEARTBEAT_S = 1, 5
+
+
+class Output(Protocol):
+    @property
+    def problem(self) -> str | None: ...
+
+    def take(self, result: Result) -> None:
+        """Called on the solver's thread. It must not wait for the outside."""
+
+    async def run(self) -> None: ...
+
+
+@dataclass(frozen=True)
+class Daemon:
+    url: str
+    parts: Parts
+
+
+class _Server(uvicorn.Server):
+    @contextmanager
+    def capture_signals(self) -> Iterator[None]:
+        yield  # signals stop the whole daemon, not only its HTTP server
+
+
+def stop_signal() -> asyncio.Event:
+    """Set by SIGTERM or Ctrl-C."""
+    stop, loop = asyncio.Event(), asyncio.get_running_loop()
+    for number in (signal.SIGINT, signal.SIGTERM):
+        signal.signal(number, lambda *_: loop.call_soon_threadsafe(stop.set))
+    return stop
+
+
+async def run(plant: Plant, directory: Path, settings: Settings) -> None:
+    stop = stop_signal()
+    async with running(plant, directory, settings) as daemon:
+        _log.info('watching "%s"; results at %s', plant.name, daemon.url)
+        await stop.wait()
+    _log.info("stopped")
+
+
+@asynccontextmanager
+async def running(plant: Plant, directory: Path, settings: Settings) -> AsyncIterator[Daemon]:
+    assessor = Assessor(plant)
+    for warning in plant.warnings:
+        _log.warning("%s", warning)
+    if plant.observed_until is not None and plant.observed_until > clock.now():
+        _log.warning("observed_until is in the future, so feed gaps before it count as uptime")
+    async with AsyncExitStack() as stack:
+        journal = stack.enter_context(Journal(directory))
+        stack.enter_context(_only_daemon(directory))
+        listener = stack.enter_context(_listener(settings.http.listen))
+        outputs: dict[str, Output] = {}
+        if settings.mqtt:
+            outputs["mqtt"] = MqttOutput(settings.mqtt, journal)
+        if settings.influx:
+            outputs["influx"] = InfluxOutput(settings.influx, journal, plant.name)
+        takers = [output.take for output in outputs.values()]
+        cycle = Cycle(assessor, journal, settings.assessment.options, takers)
+        stack.callback(cycle.save)
+        intake = LiveIntake(journal, plant.timezone, cycle.wake, broker=bool(settings.mqtt))
+        tasks = [asyncio.create_task(output.run()) for output in outputs.values()]
+        tasks.append(asyncio.create_task(cycle.run()))
+        stack.push_async_callback(_finish, tasks)
+        feeds = {}
+        if settings.mqtt:
+            feeds["mqtt"] = Subscriber(settings.mqtt, f"relwatch{journal.identity}", intake)
+            feeds["mqtt"].start()
+            stack.callback(feeds["mqtt"].stop)
+        stack.callback(_schedule(cycle, intake, settings.assessment.interval).shutdown)
+        parts = Parts(
+            journal,
+            intake,
+            cycle,
+            plant.timezone,
+            feeds=lambda: {name: feed.problem for name, feed in feeds.items()},
+            outputs=lambda: {name: output.problem for name, output in outputs.items()},
+        )
+        await stack.enter_async_context(_serving(parts, settings, listener))
+        yield Daemon(f"http://{Address(*listener.getsockname()[:2])}/", parts)
+
+
+def _schedule(cycle: Cycle, intake: LiveIntake, interval_h: float) -> BackgroundScheduler:
+    # By default a run that is one second late would be skipped.
+    scheduler = BackgroundScheduler(timezone="UTC", job_defaults={"misfire_grace_time": None})
+    scheduler.add_job(cycle.wake, "interval", hours=interval_h)
+    scheduler.add_job(cycle.look_for_news, "interval", seconds=_LOOK_EVERY_S)
+    scheduler.add_job(intake.heartbeat, "interval", seconds=_HEARTBEAT_S)
+    scheduler.start()
+    return scheduler
+
+
+async def _finish(tasks: list[asyncio.Task[None]]) -> None:
+    for task in tasks:
+        task.cancel()
+    await asyncio.gather(*tasks, return_exceptions=True)
+    # Cancelling does not stop a worker thread, and the journal has to outlive them all.
+    await asyncio.get_running_loop().shutdown_default_executor()
+
+
+@asynccontextmanager
+async def _serving(
+    parts: Parts, settings: Settings, listener: socket.socket
+) -> AsyncIterator[None]:
+    config = uvicorn.Config(
+        create_app(parts, settings.http),
+        log_config=None,
+        access_log=False,
+        lifespan="off",
+        ws="none",
+        timeout_graceful_shutdown=5,
+    )
+    server = _Server(config)
+    serving = asyncio.create_task(server.serve([listener]))
+    try:
+        yield
+    finally:
+        server.should_exit = True
+        await serving
+
+
+@contextmanager
+def _only_daemon(directory: Path) -> Iterator[None]:
+    try:
+        held = FileLock(directory / "daemon.lock").acquire(timeout=2)
+    except Timeout:
+        told = "another relwatch daemon uses this data directory. Stop it, or choose another."
+        raise InputError(f"{directory}: {told}") from None
+    with held:
+        yield
+
+
+def _listener(address: Address) -> socket.socket:
+    family = socket.AF_INET6 if ":" in address.host else socket.AF_INET
+    try:
+        listener = socket.create_server(address, family=family)
+    except OSError as error:
+        cause = (error.strerror or str(error)).partition(" (while")[0]
+        raise InputError(f"cannot listen on {address}: {cause}. Choose another --listen.") from None
+    # Connections inherit it. Without it, each answer on a kept connection waits 40 ms.
+    listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
+    return listener

@@ -1,0 +1,115 @@
+"""Addresses, secrets and timing: from the settings file, then RELWATCH_* variables, then flags."""
+
+import ipaddress
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Annotated, Any, NamedTuple, Self
+from urllib.parse import urlsplit
+
+from pydantic import Field, PlainValidator, SecretStr, ValidationError, model_validator
+
+from relwatch.adapters.influx.settings import InfluxSettings
+from relwatch.adapters.mqtt.settings import MqttSettings
+from relwatch.adapters.validation import CommaSeparated, Form, Format, Hours, problems
+from relwatch.adapters.yaml_document import read_yaml
+from relwatch.models.assessment.assessor import LONGEST_HORIZON_H, MOST_DRAWS, Options
+from relwatch.models.errors import InputError
+
+_SECTIONS = ("http", "mqtt", "influx", "assessment")
+
+
+class Address(NamedTuple):
+    host: str
+    port: int
+
+    @property
+    def is_loopback(self) -> bool:
+        try:
+            return ipaddress.ip_address(self.host).is_loopback
+        except ValueError:
+            return self.host == "localhost"
+
+    def __str__(self) -> str:
+        return f"[{self.host}]:{self.port}" if ":" in self.host else f"{self.host}:{self.port}"
+
+
+def _address(text: object) -> Address:
+    try:
+        parts = urlsplit(f"//{text}")
+        if parts.hostname and parts.port is not None and not parts.path:
+            return Address(parts.hostname, parts.port)
+    except ValueError:
+        pass
+    raise ValueError(f'"{text}" is no address. Write HOST:PORT, such as 127.0.0.1:8750.')
+
+
+class HttpSettings(Form):
+    listen: Annotated[Address, PlainValidator(_address)] = Address("127.0.0.1", 8750)
+    token: SecretStr | None = None
+    hosts: Annotated[list[str], CommaSeparated] = []
+    """Further names under which clients reach the daemon."""
+
+    @model_validator(mode="after")
+    def _closed_by_default(self) -> Self:
+        if not self.token and not self.listen.is_loopback:
+            raise ValueError(
+                f"listening on {self.listen.host} opens relwatch to the network, which needs a "
+                "token. Set RELWATCH_HTTP_TOKEN, or listen on 127.0.0.1."
+            )
+        return self
+
+
+class AssessmentSettings(Form):
+    interval: Hours = 1 / 60
+    horizon: Hours = 720
+    draws: Annotated[int, Field(ge=0, le=MOST_DRAWS)] | None = None
+    seed: int = 0
+
+    @model_validator(mode="after")
+    def _in_range(self) -> Self:
+        if not (0.999 <= self.interval * 3600 <= 86400 and 0 < self.horizon <= LONGEST_HORIZON_H):
+            raise ValueError("the interval has to be from 1 s to 1 d, and the horizon above 0 h.")
+        return self
+
+    @property
+    def options(self) -> Options:
+        return Options(self.horizon, self.draws, self.seed)
+
+
+class Settings(Form):
+    format: Format = 1
+    http: HttpSettings = HttpSettings()
+    mqtt: MqttSettings | None = None
+    influx: InfluxSettings | None = None
+    assessment: AssessmentSettings = AssessmentSettings()
+
+
+def load_settings(
+    path: Path | None,
+    environment: Mapping[str, str],
+    listen: str | None = None,
+    mqtt: str | None = None,
+) -> Settings:
+    document = read_yaml(path) if path else None
+    content: Any = document.content if document and document.content is not None else {}
+    overrides: dict[tuple[str | int, ...], tuple[str, str | None]] = {}
+    for variable, text in environment.items():
+        prefix, section, key = [*variable.lower().split("_", 2), "", ""][:3]
+        if prefix == "relwatch" and section in _SECTIONS and text:
+            overrides[section, key.lstrip("_")] = (variable, text)
+    flags = {("http", "listen"): ("--listen", listen), ("mqtt", "url"): ("--mqtt", mqtt)}
+    overrides |= {place: flag for place, flag in flags.items() if flag[1] is not None}
+    for (name, field), (_, value) in overrides.items():
+        if isinstance(content, dict) and isinstance(stated := content.get(name) or {}, dict):
+            content[name] = {**stated, field: value}
+    try:
+        return Settings.model_validate(content)
+    except ValidationError as error:
+        told = []
+        for place, problem in problems(error):
+            message = f"{'.'.join(map(str, place)) or 'the file'}: {problem}"
+            if place[:2] in overrides:
+                told.append(f"{overrides[place[:2]][0]}: {problem}")
+            else:
+                told.append(document.at(place, message) if document else f"settings: {message}")
+        raise InputError("\n".join(told)) from None
