@@ -30,8 +30,6 @@ class _Api(Protocol):
 class Writer:
     def __init__(self, settings: InfluxSettings) -> None:
         self._api: _Api = _Version2(settings) if settings.bucket else _Version1(settings)
-        self.refusals = 0
-        """Requests of which the store will never take some points, such as ones too old."""
 
     def write(self, lines: Sequence[str]) -> None:
         for first in range(0, len(lines), _LINES_PER_REQUEST):
@@ -44,7 +42,6 @@ class Writer:
             answer = answer.strip()[:300]
             if status in (400, 422) and any(cause in answer for cause in _REFUSED_FOR_GOOD):
                 # The other lines are stored, and sending these again would block all later ones.
-                self.refusals += 1
                 _log.warning("InfluxDB refused some points for good: %s", answer)
             elif not 200 <= status < 300:
                 raise WriteError(f"HTTP {status}: {answer}")

@@ -88,6 +88,11 @@ class MqttSettings(Form):
     def filters(self) -> list[str]:
         return self.topics or [f"{self.prefix}/events/#"]
 
+    def is_output(self, topic: str) -> bool:
+        """Whether relwatch itself publishes there, as a wide filter would bring back to it."""
+        own = (f"{self.prefix}/status", f"{self.prefix}/recommendations")
+        return topic in own or topic.startswith(f"{self.prefix}/systems/")
+
     @property
     def keepalive_s(self) -> int:
         return round(self.keepalive * 3600)

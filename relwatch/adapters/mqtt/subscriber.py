@@ -124,7 +124,8 @@ class _Connection:
             _succeed(self._client.loop_read())
             self.heard, wait_s = time.monotonic(), 0
         if self._batch:
-            self._receiver.store([Message(_topic(m), bytes(m.payload)) for m in self._batch])
+            messages = (Message(_topic(m), bytes(m.payload)) for m in self._batch)
+            self._receiver.store([m for m in messages if not self._settings.is_output(m.topic)])
             for message in self._batch:
                 _succeed(self._client.ack(message.mid, message.qos))
             self._batch, self._bytes = [], 0

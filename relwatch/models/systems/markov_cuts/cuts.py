@@ -85,8 +85,8 @@ class Cuts:
         return any(chain.restores for chain in self._groups.chains)
 
     def fastest(self, values: Values) -> float:
-        order = max(map(len, self._factors), default=1)
-        return order * self._groups.fastest(values)
+        """For single values of the parameters, with room for draws that are faster."""
+        return 4 * self._groups.fastest(values, max(map(len, self._factors), default=1))
 
     def _product(self, place: int, curves: Array) -> tuple[Array, Array]:
         """A cut's probability and frequency from those of its groups, by the product rule."""

@@ -49,10 +49,11 @@ class Shelf:
     def chains(self) -> Iterable[Chain]:
         return self._shapes
 
-    def fastest(self, values: Values) -> float:
-        """A bound on how fast any of the chains changes, for single values of the parameters."""
+    def fastest(self, values: Values, together: int) -> float:
+        """How fast a product of `together` chains, or the first failure among all, can change."""
         leaving = self.solve(values, 1, lambda batch: batch.rates.sum(axis=2).max(axis=1))
-        return float(leaving.max(initial=0))
+        failing = self.solve(values, 1, lambda batch: batch.rates[:, 0].sum(axis=1))
+        return float(together * leaving.max(initial=0) + failing.sum())
 
     def solve(
         self, values: Values, draws: int, solver: Callable[[Batch], Array], *shape: int

@@ -1,0 +1,164 @@
+import json
+
+import jsonschema
+import pytest
+import yaml
+
+import relwatch
+from relwatch.adapters.plant_file.forms import json_schema
+from tests.support.needs import EXAMPLES, ROOT
+from tests.support.plants import close, plant_of
+
+SOUND = """\
+format: 1
+types:
+  pump:
+    failure_rate: 5e-5/h
+    repair_time: 10 h
+components:
+  P-101A: {type: pump}
+  P-101B: {type: pump}
+systems:
+  feed:
+    fails_when:
+      all:
+        - P-101A
+        - P-101B
+"""
+NETWORK = """\
+  n:
+    network:
+      from: in
+      to: out
+      links:
+        - {from: in, to: out, through: P-101A}
+"""
+PAIR = "[P-101A, P-101B]"
+
+# What to replace (or None, to append), with what, the line at fault, and the remedy.
+FAULTS = [
+    (
+        "- P-101A",
+        "- P-110A",
+        13,
+        'system "feed" names "P-110A", which is no component. Did you mean "P-101A"?',
+    ),
+    ("- P-101B", "- P-101A", 14, "twice"),
+    ("5e-5/h", "5e-5", 4, 'has no unit. Write it as "5e-5/h"'),
+    ("5e-5/h", "-5e-5/h", 4, "negative"),
+    ("5e-5/h", "0,5/y", 4, "decimal point"),
+    ("5e-5/h", "1e999/h", 4, "out of range"),
+    ("5e-5/h", "{mean: 1/y, fixed: 1/y}", 4, "exactly one of"),
+    ("5e-5/h", "{gamma: {shape: 2}}", 4, "exposure: is missing"),
+    ("10 h", "10 m", 5, "s, min, h"),
+    ("repair_time", "repair_tme", 5, 'Did you mean "repair_time"?'),
+    ("    repair_time: 10 h\n", "", 6, "has no repair_time"),
+    ("10 h", "10 h\n    coverage: 90", 6, "less than or equal to 1"),
+    ("10 h", "10 h\n    coverage: nan", 6, "finite"),
+    ("10 h", "10 h\n    coverage: 0.9", 8, '"hidden_repair_time"'),
+    ("10 h", "10 h\n    in_service: soon", 6, "is no time"),
+    ("P-101B: {type: pump}", "P-101B: {type: pmup}", 8, 'Did you mean "pump"?'),
+    ("P-101B: {", "P-101A: {", 8, "also on line 7"),
+    ("format: 1", "format: 2", 1, "Upgrade"),
+    ("format: 1", "timezone: Europe/Berln", 1, 'Did you mean "Europe/Berlin"?'),
+    ("format: 1", "observed_since: 01/02/2024", 1, "day or the month"),
+    ("format: 1", "observed_since: 2024-02-01\nobserved_until: 2024-01-01", 2, "before"),
+    ("all:", "at_least: 3\n      of:", 11, "can never be true"),
+    ("    repair_time", "\trepair_time", 5, "spaces, not tabs"),
+    ("10 h", "!!python/object/apply:os.getcwd []", 5, "tags are not read"),
+    (None, "    target: {availability: 99.9}\n", 15, "less than 1"),
+    (None, "    works_when: P-101A\n", 10, "exactly one of"),
+    (None, "subsystems:\n  a: {fails_when: b}\n  b: {fails_when: a}\n", 16, "a → b → a"),
+    (None, "subsystems:\n  P-101A: {fails_when: P-101B}\n", 16, "Rename"),
+    (None, f"common_causes:\n  c: {{members: {PAIR}}}\n", 16, '"rate", "beta"'),
+    (None, "common_causes:\n  c: {members: [P-101A, Z], beta: 0.1}\n", 16, "no component"),
+    (None, f"common_causes:\n  c: &c {{members: {PAIR}, beta: 0.6}}\n  d: *c\n", 17, "more than 1"),
+    (
+        None,
+        f"crews:\n  c: {{size: 1, serves: {PAIR}}}\n  d: {{size: 1, serves: {PAIR}}}\n",
+        17,
+        "one crew",
+    ),
+    (
+        None,
+        f"load_sharing:\n  l: {{members: {PAIR}, extra_rate: {{P-101A: 1/y}}}}\n",
+        16,
+        "each member",
+    ),
+    (None, NETWORK.replace("to: out,", "to: ou,"), 16, "no path"),
+    (None, NETWORK + "        - {between: [in, otu], through: P-101B}\n", 21, "dead end"),
+    (None, NETWORK + "        - {from: in, to: out}\n", 16, "cannot fail"),
+    (None, "---\nformat: 1\n", 16, "second document"),
+    (None, "x: " + "[" * 250 + "]" * 250, 15, "too deeply"),
+]
+
+
+@pytest.mark.parametrize(("old", "new", "line", "remedy"), FAULTS, ids=[f[3] for f in FAULTS])
+def test_a_fault_gets_file_line_and_remedy(old, new, line, remedy):
+    with pytest.raises(relwatch.InputError) as raised:
+        plant_of(SOUND + new if old is None else SOUND.replace(old, new))
+    assert f"plant.yaml:{line}: " in str(raised.value)
+    assert remedy in str(raised.value)
+
+
+@pytest.mark.parametrize("text", ["", "just words", "[1, 2]", "components: {}", "\x00\x01"])
+def test_something_else_is_no_plant(text):
+    with pytest.raises(relwatch.InputError, match=r"plant\.yaml:1: "):
+        plant_of(text)
+
+
+def test_aliases_cannot_multiply_a_file_without_end():
+    levels = [f"l{i}: &l{i} [{', '.join([f'*l{i - 1}'] * 9)}]" for i in range(1, 12)]
+    with pytest.raises(relwatch.InputError, match="aliases multiply"):
+        plant_of("\n".join(["l0: &l0 [x]", *levels]))
+
+
+def test_names_are_text_and_defaults_can_be_merged():
+    plant = plant_of(
+        "components:\n  NO: &a {failure_rate: 1e-5/h, repair_time: 1 h, coverage: 1e0}\n"
+        "  007: {<<: *a, repair_time: 2 h}\n  1.10: *a\n"
+    )
+    assert list(plant.components) == ["NO", "007", "1.10"]
+    assert [own.repair_time.mean for own in plant.components.values()] == [1, 2, 1]
+
+
+@pytest.mark.parametrize(
+    ("text", "per_hour"),
+    [
+        ("2000 FIT", 2e-6),
+        ("0.876 per year", 1e-4),
+        ("3/1000 h", 3e-3),
+        ("2.4E-1 / d", 0.01),
+        ("5 fpmh", 5e-6),
+    ],
+)
+def test_units_of_a_rate(text, per_hour):
+    plant = plant_of(SOUND.replace("5e-5/h", text))
+    assert plant.components["P-101A"].failure_rate.mean == close(per_hour)
+
+
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "utf-16-le", "cp1252"])
+def test_however_it_was_saved_it_is_the_same_plant(tmp_path, encoding):
+    text = SOUND.replace("P-101B", "Kühler")
+    path = tmp_path / "saved.yaml"
+    path.write_bytes(f"# a comment\n{text}".replace("\n", "\r\n").encode(encoding))
+    assert relwatch.load_plant(path).fingerprint == plant_of(text).fingerprint
+
+
+def test_a_setting_without_effect_in_this_release_is_not_passed_over_in_silence():
+    plant = plant_of(SOUND.replace("10 h", "10 h\n    pooling: partial\n    drift: 1 y"))
+    assert len(plant.warnings) == 2
+
+
+def test_the_published_schema_is_current_and_tells_good_from_bad():
+    schema = json.loads((ROOT / "docs/plant.schema.json").read_text())
+    assert schema == json_schema()
+    validator = jsonschema.Draft202012Validator(schema)
+
+    def as_an_editor_sees(text):
+        return json.loads(json.dumps(yaml.safe_load(text), default=str))
+
+    for path in [*EXAMPLES.glob("*.yaml"), ROOT / "relwatch/daemon/demo/plant.yaml"]:
+        validator.validate(as_an_editor_sees(path.read_text()))
+    for old, new in (("repair_time", "repair_tme"), ("all:", "every:"), ("10 h", "10")):
+        assert not validator.is_valid(as_an_editor_sees(SOUND.replace(old, new)))

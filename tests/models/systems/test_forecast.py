@@ -1,0 +1,82 @@
+from math import exp, expm1
+
+from tests.support.plants import assessed, at, close, duration, event, one_system, part
+
+RATE = 1e-4
+VALVE = part(RATE, 0, coverage=0, test={"interval": "1000 h"})
+
+
+def forecast(content, events, hours, horizon_h):
+    return assessed(content, events, hours, horizon_h=horizon_h)["systems"]["s"]["forecast"]
+
+
+def at_end(*arguments):
+    return forecast(*arguments)["unavailability_at_end"]["point"]
+
+
+def test_a_failed_component_recovers_from_now():
+    outlook = forecast(one_system({"A": part(0.01, 10)}, "A"), [event(5, "failure")], 6, 20)
+    limit = 0.01 / 0.11
+    assert outlook["unavailability_at_end"]["point"] == close(limit + (1 - limit) * exp(-2.2))
+    assert outlook["unreliability"]["point"] == 1
+
+
+def test_a_hidden_failure_may_have_happened_since_the_last_recorded_test():
+    events = [event(1000, "test"), event(2000, "test")]
+    assert at_end(one_system({"A": VALVE}, "A"), events, 2400, 100) == close(-expm1(-RATE * 500))
+
+
+def test_a_missed_test_clears_nothing():
+    events = [event(1000, "test")]
+    assert at_end(one_system({"A": VALVE}, "A"), events, 3400, 100) == close(-expm1(-RATE * 2500))
+
+
+def test_the_next_test_follows_the_last_recorded_one():
+    events = [event(1100, "test")]
+    assert at_end(one_system({"A": VALVE}, "A"), events, 1900, 500) == close(-expm1(-RATE * 300))
+
+
+def test_a_replacement_is_new_but_a_repair_while_up_changes_nothing():
+    content = one_system({"A": VALVE}, "A")
+    assert at_end(content, [event(300, "replacement")], 400, 100) == close(-expm1(-RATE * 200))
+    assert at_end(content, [event(300, "repair")], 400, 100) == close(-expm1(-RATE * 500))
+
+
+def test_that_nothing_was_detected_is_evidence():
+    unit = part(1e-3, 5, coverage=0.6, hidden_repair_time="never")
+    hidden, sound = 0.4 * -expm1(-2), exp(-2)
+    wanted = hidden / (hidden + sound)
+    assert at_end(one_system({"A": unit}, "A"), [], 2000, 1e-6) == close(wanted, 1e-8)
+
+
+def test_a_hidden_shock_is_ruled_out_by_the_later_of_two_tests():
+    cause = {"c": {"members": ["A", "B"], "beta": 1}}
+    content = one_system({"A": VALVE, "B": VALVE}, {"all": ["A", "B"]}, common_causes=cause)
+    events = [event(100, "test", "A"), event(600, "test", "B")]
+    assert at_end(content, events, 700, 50) == close(-expm1(-RATE * 150))
+
+
+def test_after_the_record_ends_the_state_drifts_to_the_long_run():
+    content = one_system({"A": part(0.01, 10)}, "A", observed_until=at(100))
+    assert at_end(content, [], 105, 3) == close(0.01 / 0.11 * -expm1(-0.11 * 8))
+
+
+def test_planned_work_is_down_now_and_counted_apart_in_the_long_run():
+    units = {"A": part(0, 20), "B": part(1e-3, 10, hidden_repair_time=duration(1))}
+    content = one_system(units, {"all": ["A", "B"]})
+    content["systems"]["s"]["target"] = {"availability": 0.9999, "with_planned_work": True}
+    events = [event(0, "maintenance_start"), event(20, "maintenance_end")]
+    system = assessed(content, [*events, event(990, "maintenance_start")], 1000, horizon_h=20)
+    system, q = system["systems"]["s"], 0.01 / 1.01
+    assert system["unavailability"]["point"] == 0
+    assert system["unavailability_with_planned_work"]["point"] == close(0.03 * q)
+    assert system["target"]["met"] is False
+    wanted = exp(-1) * q * -expm1(-0.101 * 20)
+    assert system["forecast"]["unavailability_at_end"]["point"] == close(wanted)
+
+
+def test_a_retired_member_gives_no_redundancy():
+    units = {"A": part(0.01, 10, retired=at(50)), "B": part(0.01, 10)}
+    result = assessed(one_system(units, {"all": ["A", "B"]}), [], 100, horizon_h=100)
+    assert result["systems"]["s"]["forecast"]["unreliability"]["point"] == close(-expm1(-1))
+    assert "Not in service" in result["warnings"][0]
