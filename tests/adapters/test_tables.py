@@ -166,3 +166,12 @@ def test_a_column_that_might_mark_planned_work_is_pointed_out(read):
     log = read("component,start,end,reason\nA,2025-01-01,,Overhaul\n")
     assert "reason" in log.notes[0]
     assert "counts as a failure" in log.notes[1]
+
+
+@pytest.mark.parametrize(
+    ("text", "values"),
+    [("1,480.5", [1480.5]), ("1 480,5", [1480.5]), ("1'480", [1480]), ("1,480", [])],
+)
+def test_thousands_separators_are_read_where_they_are_unambiguous(read, text, values):
+    log = read(f"time;component;kind;signal;value\n2025-01-01;A;reading;speed;{text}\n")
+    assert [event.value for event in log.events] == values

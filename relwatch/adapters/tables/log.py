@@ -44,8 +44,9 @@ _OUTAGE_KINDS = {
     "maintenance": (Kind.MAINTENANCE_START, Kind.MAINTENANCE_END),
 }
 _GERMAN_TRUTH = {"ja": "true", "wahr": "true", "nein": "false", "falsch": "false"}
-_DECIMAL_COMMA = re.compile(r"[-+]?(0,\d+|[\d.]*,(\d{1,2}|\d{4,}))([eE].*)?")
-_GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}(\.\d{3})+(,\d*)?")
+_DECIMAL_COMMA = re.compile(r"[-+]?(0,\d+|[\d.' ]*,(\d{1,2}|\d{4,}))([eE].*)?")
+_GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}(([' ]\d{3})+(\.\d*)?|(,\d{3})+\.\d*|(,\d{3}){2,})")
+_GROUPED_BY_DOTS = re.compile(r"[-+]?[1-9]\d{0,2}([.' ]\d{3})+(,\d*)?")
 
 _Cells = dict[str, str]
 
@@ -90,6 +91,14 @@ def _is_comment(row: Row) -> bool:
 
 def _matches(cell: str, patterns: Sequence[str]) -> bool:
     return any(fnmatchcase(cell.casefold(), p.casefold().replace("[", "[[]")) for p in patterns)
+
+
+def _plain_number(text: str, *, decimal_comma: bool) -> str:
+    """A lone "1,234" in a file that shows no decimal comma is left as it is, to be refused."""
+    if decimal_comma:
+        ungrouped = re.sub("[.' ]", "", text) if _GROUPED_BY_DOTS.fullmatch(text) else text
+        return ungrouped.replace(",", ".")
+    return re.sub("[,' ]", "", text) if _GROUPED.fullmatch(text) else text
 
 
 class _Reader:
@@ -151,11 +160,8 @@ class _Reader:
             return []
         if self._header.of_outages:
             return self._outage(cells)
-        if "value" in cells and self._decimal_comma:
-            value = cells["value"]
-            cells["value"] = (
-                value.replace(".", "") if _GROUPED.fullmatch(value) else value
-            ).replace(",", ".")
+        if "value" in cells:
+            cells["value"] = _plain_number(cells["value"], decimal_comma=self._decimal_comma)
         if "error" in cells:
             cells["error"] = _GERMAN_TRUTH.get(cells["error"].lower(), cells["error"])
         return [event_from(cells, self._zone, self._order)]
