@@ -16,6 +16,17 @@ class Gate:
     inputs: tuple["Logic", ...]
 
 
+@dataclass(frozen=True, eq=False)
+class Not:
+    """True while its input is not."""
+
+    input: "Logic"
+
+    @property
+    def inputs(self) -> tuple["Logic", ...]:
+        return (self.input,)
+
+
 @dataclass(frozen=True)
 class Link:
     """A one-way connection between two junctions, open while `through` has not failed."""
@@ -51,12 +62,14 @@ class Network:
         return tuple(link.through for link in self.reachable_links if link.through is not None)
 
 
-Logic = str | Gate | Network
-"""A string names a component."""
+Logic = str | Gate | Not | Network
+"""A string names a basic event: a component, one of its modes, or a state of a machine."""
+
+ALWAYS, NEVER_TRUE = Gate(0, ()), Gate(1, ())
 
 
 def bottom_up(top: Logic) -> list[Logic]:
-    """Every distinct part of `top`, each after its inputs, components in depth-first order."""
+    """Every distinct part of `top`, each after its inputs, basic events in depth-first order."""
     ordered: list[Logic] = []
     seen: set[Logic] = set()
     stack: list[tuple[Logic, bool]] = [(top, False)]
