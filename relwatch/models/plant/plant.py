@@ -1,36 +1,69 @@
 """A checked plant. Times are hours and rates are per hour."""
 
-from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from collections import defaultdict
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Literal, TypeVar
+from typing import Literal, NamedTuple
 from zoneinfo import ZoneInfo
 
-from relwatch.models.instants import Instant
+from relwatch.models.instants import DAWN, NEVER, Instant
+from relwatch.models.plant.laws import Law
+from relwatch.models.plant.machines import StateMachine
 from relwatch.models.plant.priors import Prior
 from relwatch.models.plant.structure import Logic
 
 Pooling = Literal["none", "full"]
+DETECTED, HIDDEN = "detected", "hidden"
+"""The aspects that every component has, beside its modes."""
 
 
 @dataclass(frozen=True)
 class ProofTest:
     interval_h: float
     first_h: float
+    coverage: float = 1.0
+    """The share of hidden failures that it can find. A test finds all that a lesser one does."""
+    success: float = 1.0
+    """The chance, each time anew, that it finds a failure which it can find."""
+    duration_h: float = 0.0
+    """For this long the component is out of service. What the test finds is known at its end."""
+
+
+@dataclass(frozen=True)
+class Mode:
+    """One way to fail. A component is in at most one at a time."""
+
+    name: str
+    """COMPONENT.MODE, or the component's own name if it has no named modes."""
+    failure_rate: Prior
+    repair_time: Prior
+    coverage: float
+    hidden_repair_time: Prior
+    life: tuple[Law, ...] = ()
+    """Hazards over age, on top of `failure_rate`, of a mode that is never repaired."""
+    probability: float = 0.0
+    """That it is there from the start, and for good."""
 
 
 @dataclass(frozen=True)
 class Component:
     name: str
     type: str | None
-    failure_rate: Prior
-    repair_time: Prior
-    coverage: float
-    hidden_repair_time: Prior
-    test: ProofTest | None
-    pooling: Pooling
-    in_service: Instant
-    retired: Instant
+    modes: tuple[Mode, ...]
+    """The first also stands for planned work, test outages and failures of no stated mode."""
+    tests: tuple[ProofTest, ...] = ()
+    pooling: Pooling = "none"
+    is_condition: bool = False
+    """It can make the system unavailable, but its own failure initiates nothing."""
+    rate_from_life: bool = False
+    """It ages and is renewed, so its rate is 1 / its mean life."""
+    in_service: Instant = DAWN
+    retired: Instant = NEVER
+
+    def mode(self, label: str | None) -> Mode:
+        """The mode that an event names."""
+        return next((m for m in self.modes if m.name == f"{self.name}.{label}"), self.modes[0])
 
 
 @dataclass(frozen=True)
@@ -48,6 +81,8 @@ class CommonCause:
 
     name: str
     members: tuple[str, ...]
+    modes: tuple[str, ...]
+    """Per member, the mode that it fails in."""
     rate: Prior | None
     beta: float
     detection: Detection
@@ -61,6 +96,8 @@ class LoadSharing:
 
     name: str
     members: tuple[str, ...]
+    modes: tuple[str, ...]
+    """Per member, the mode whose rate rises."""
     extra_rates: tuple[float, ...]
     factor: float
 
@@ -73,27 +110,48 @@ class Crew:
 
 
 @dataclass(frozen=True)
+class Standby:
+    """The first `needed` members run. The others wait, at `idle_factor` times their rates."""
+
+    name: str
+    members: tuple[str, ...]
+    needed: int
+    idle_factor: float
+    switch_success: float
+    switch_back: bool
+
+
+Tie = CommonCause | LoadSharing | Crew | Standby | StateMachine
+"""Something that makes its `members`, components or machines, depend on each other."""
+
+
+@dataclass(frozen=True)
 class Target:
-    availability: float
-    with_planned_work: bool
+    figure: Literal["unavailability", "pfd_avg", "pfh"]
+    limit: float
+    with_planned_work: bool = False
+    availability: float | None = None
+    sil: int | None = None
+    """The last two say how the limit was stated."""
 
 
 @dataclass(frozen=True)
 class System:
     name: str
     fails_when: Logic
-    target: Target | None
+    target: Target | None = None
+    assumptions: tuple[str, ...] = ()
+    independence: str | None = None
+    """The stated reason why its like redundant components need no common cause."""
 
 
-_Group = TypeVar("_Group", CommonCause, LoadSharing, Crew)
+class Leaf(NamedTuple):
+    """What a name in a system's logic stands for."""
 
-
-def _by_member(names: Iterable[str], groups: Iterable[_Group]) -> dict[str, list[_Group]]:
-    index: dict[str, list[_Group]] = {name: [] for name in names}
-    for group in groups:
-        for member in group.members:
-            index[member].append(group)
-    return index
+    owner: str
+    """A component or a machine."""
+    aspect: str | None
+    """A mode's full name, DETECTED, HIDDEN or a machine's state. None is down in any way."""
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -105,30 +163,43 @@ class Plant:
     observed_since: Instant | None
     observed_until: Instant | None
     components: Mapping[str, Component]
-    common_causes: tuple[CommonCause, ...]
-    load_sharing: tuple[LoadSharing, ...]
-    crews: tuple[Crew, ...]
-    systems: Mapping[str, System]
-    warnings: tuple[str, ...]
+    machines: Mapping[str, StateMachine] = field(default_factory=dict)
+    ties: tuple[Tie, ...] = ()
+    """The machines are among them."""
+    systems: Mapping[str, System] = field(default_factory=dict)
+    warnings: tuple[str, ...] = ()
 
     def __repr__(self) -> str:
         return f"<Plant {self.name!r}: {len(self.components)} components>"
 
     @cached_property
-    def causes_of(self) -> Mapping[str, list[CommonCause]]:
-        return _by_member(self.components, self.common_causes)
+    def modes(self) -> Mapping[str, Mode]:
+        return {mode.name: mode for own in self.components.values() for mode in own.modes}
 
     @cached_property
-    def loads_of(self) -> Mapping[str, list[LoadSharing]]:
-        return _by_member(self.components, self.load_sharing)
+    def leaves(self) -> Mapping[str, Leaf]:
+        """Every name that logic may use."""
+        leaves = {}
+        for name, component in self.components.items():
+            leaves |= {f"{name}.{aspect}": Leaf(name, aspect) for aspect in (DETECTED, HIDDEN)}
+            leaves |= {mode.name: Leaf(name, mode.name) for mode in component.modes}
+        for name, machine in self.machines.items():
+            leaves |= {f"{name}.{state}": Leaf(name, state) for state in machine.states}
+        return leaves | {name: Leaf(name, None) for name in (*self.components, *self.machines)}
 
     @cached_property
-    def crews_of(self) -> Mapping[str, list[Crew]]:
-        """At most one per component."""
-        return _by_member(self.components, self.crews)
+    def ties_of(self) -> Mapping[str, list[Tie]]:
+        index: dict[str, list[Tie]] = defaultdict(list)
+        for tie in self.ties:
+            for member in tie.members:
+                index[member].append(tie)
+        return {name: index[name] for name in (*self.components, *self.machines)}
 
-    def can_hide(self, name: str) -> bool:
-        """Whether a failure of this component, its own or a shock's, can go unrevealed."""
-        return self.components[name].coverage < 1 or any(
-            cause.detection.detected < 1 for cause in self.causes_of[name]
-        )
+    def causes_of(self, mode: str) -> list[CommonCause]:
+        ties = self.ties_of[self.leaves[mode].owner]
+        return [tie for tie in ties if isinstance(tie, CommonCause) and mode in tie.modes]
+
+    def can_hide(self, mode: str) -> bool:
+        """Whether a failure in this mode, its own or a shock's, can go unrevealed."""
+        shocks = (cause.detection.detected for cause in self.causes_of(mode))
+        return min([self.modes[mode].coverage, *shocks]) < 1

@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 
 from relwatch.models.estimates.estimate import Estimate
+from relwatch.models.systems.importance import Importance
 
 
 @dataclass(frozen=True)
@@ -20,14 +21,23 @@ class DroppedCutSets:
 
     count: int
     unavailability: float
-    """Their sum if their members were independent. It is part of the system's figure."""
+    """Their sum if their members were independent. It is part of the sum over cut sets."""
     bound: float
     """The most that they can add, whatever the dependence."""
 
 
 @dataclass(frozen=True)
-class Importance:
-    birnbaum: float
+class MinimalCuts:
+    """What the sum over cut sets gives, to set beside the exact figures."""
+
+    unavailability: float
+    mttf_h: float
+
+
+@dataclass(frozen=True)
+class Bounds:
+    lower: float
+    upper: float
 
 
 @dataclass(frozen=True)
@@ -39,21 +49,44 @@ class MemberOutlook:
 
 
 @dataclass(frozen=True)
+class Curve:
+    time_h: tuple[float, ...]
+    unavailability: tuple[float, ...]
+
+
+@dataclass(frozen=True)
 class Outlook:
     """A mission from new, or a forecast from the present state."""
 
     duration_h: float
     unavailability_at_end: Estimate
     mean_unavailability: Estimate
+    peak_unavailability: Estimate
     unreliability: Estimate
+    expected_failures: Estimate
+    effective_rate: Estimate
+    curve: Curve
     components: Mapping[str, MemberOutlook]
 
 
 @dataclass(frozen=True)
+class Safety:
+    basis: str
+    """Over what they are averaged: long-run, mission or forecast."""
+    pfd_avg: Estimate
+    pfh: Estimate
+    sil_low_demand: int | None
+    sil_high_demand: int | None
+
+
+@dataclass(frozen=True)
 class Verdict:
-    availability: float
+    figure: str
+    limit: float
+    availability: float | None
+    sil: int | None
     with_planned_work: bool
-    met: bool
+    met: bool | None
     probability_met: float | None
 
 
@@ -63,15 +96,23 @@ class SystemFigures:
     draws: int
     unavailability: Estimate
     unavailability_with_planned_work: Estimate
+    peak_unavailability: Estimate
+    bounds: Bounds | None
     mttf_h: Estimate
     failure_frequency: Estimate
     mean_down_time_h: Estimate
-    cut_set_count: int
+    safety: Safety
+    target: Verdict | None
+    minimal_cuts: MinimalCuts | None
+    cut_set_count: int | None
     cut_sets: tuple[CutSetFigures, ...]
     dropped_cut_sets: DroppedCutSets | None
     importance: Mapping[str, Importance]
-    target: Verdict | None
+    type_importance: Mapping[str, Importance]
+    importance_basis: str
+    """Which mean unavailability the importances and the cut sets are of."""
     mission: Outlook | None = field(metadata={"optional": True})
     forecast: Outlook | None = field(metadata={"optional": True})
+    assumptions: tuple[str, ...]
     notes: tuple[str, ...]
     """Where the method is approximate for this system, and in which direction."""

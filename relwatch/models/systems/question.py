@@ -1,14 +1,26 @@
-"""What a solver is asked."""
+"""What a solver is asked, and the shape of the pieces that answer."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
+from enum import Enum, StrEnum, auto
+from typing import Protocol
 
-from relwatch.models.estimates.posterior import Posteriors
+from relwatch.models.arrays import Array
+from relwatch.models.estimates.posterior import Posteriors, Values
 from relwatch.models.systems.chains.present import Present
+
+
+class Method(StrEnum):
+    AUTO = "auto"
+    EXACT = "exact"
+    MARKOV_CUTS = "markov-cuts"
+    MEAN_VALUES = "mean-values"
 
 
 @dataclass(frozen=True)
 class Question:
     posteriors: Posteriors
+    method: Method
     draws: int | None
     """None leaves the number to the solver, which takes fewer for a costly model."""
     seed: int
@@ -17,3 +29,36 @@ class Question:
     """Where the horizon starts. None is a mission, with everything new."""
     planned: frozenset[str] = frozenset()
     """The components with planned work on record."""
+
+
+class Figure(Enum):
+    """Over the long run or over a horizon, whichever the part covers."""
+
+    MEAN_DOWN = auto()
+    PEAK_DOWN = auto()
+    DOWN_AT_END = auto()
+    FREQUENCY = auto()
+    """The mean of w, the unconditional frequency of failing."""
+    INTENSITY = auto()
+    """The mean of h = w / (1 − Q)."""
+    UNRELIABILITY = auto()
+    TIME_UP = auto()
+    """The mean time until the first failure, or the end of the horizon."""
+
+
+Sample = dict[Figure, Array]
+"""One value per draw."""
+
+
+class Part(Protocol):
+    """One way to get some figures. It may raise `TooLargeError`, when it is made or asked."""
+
+    @property
+    def work(self) -> int:
+        """The rough cost of one draw."""
+
+    @property
+    def notes(self) -> Sequence[str]:
+        """Where it is approximate."""
+
+    def sample(self, values: Values, draws: int) -> Sample: ...

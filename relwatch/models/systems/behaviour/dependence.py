@@ -1,21 +1,26 @@
-"""Which components depend on each other."""
+"""Which components and machines depend on each other."""
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
-from relwatch.models.plant.plant import CommonCause, Crew, LoadSharing, Plant
+from relwatch.models.plant.machines import StateMachine
+from relwatch.models.plant.plant import CommonCause, Crew, Plant, Standby, Tie
 
-Tie = CommonCause | LoadSharing | Crew
+Leaves = tuple[str, ...]
+"""Basic events."""
 
 
 def ties(plant: Plant, members: Sequence[str]) -> list[tuple[Tie, list[str]]]:
-    """Each common cause, shared load and crew that touches `members`, with those it touches."""
+    """Each tie that acts among `members`, with those of them that it touches."""
     touched: dict[int, tuple[Tie, list[str]]] = {}
     for name in members:
-        own: list[Tie] = [*plant.causes_of[name], *plant.loads_of[name], *plant.crews_of[name]]
-        for tie in own:
+        for tie in plant.ties_of[name]:
             touched.setdefault(id(tie), (tie, []))[1].append(name)
-    return list(touched.values())
+    return [
+        (tie, names)
+        for tie, names in touched.values()
+        if not isinstance(tie, StateMachine) or tie.name in names
+    ]
 
 
 def binds(tie: Tie, touched: Sequence[str]) -> bool:
@@ -23,15 +28,41 @@ def binds(tie: Tie, touched: Sequence[str]) -> bool:
     return len(touched) > (tie.size if isinstance(tie, Crew) else 1)
 
 
-def independent_groups(plant: Plant, members: Sequence[str]) -> list[tuple[str, ...]]:
-    """`members`, taken by themselves, split as finely as their ties allow. Order is kept."""
-    label = {name: place for place, name in enumerate(members)}
+def _reaches(tie: Tie, name: str, *, whole: bool) -> bool:
+    if isinstance(tie, StateMachine):
+        return name == tie.name or any(name == set_ for m in tie.moves for set_, _ in m.then)
+    if isinstance(tie, CommonCause):
+        return whole and tie.only_when_all_up
+    return isinstance(tie, Standby) or (whole and binds(tie, tie.members))
+
+
+def members_for(plant: Plant, leaves: Iterable[str], *, whole: bool) -> tuple[str, ...]:
+    """The owners of these events, and the others that their behaviour cannot be written without.
+
+    With `whole`, also all that merely influence them, such as the rest of a crew's charges.
+    """
+    members = list(dict.fromkeys(plant.leaves[leaf].owner for leaf in leaves))
+    known, followed = set(members), set()
+    for name in members:
+        for tie in plant.ties_of[name]:
+            if id(tie) not in followed and _reaches(tie, name, whole=whole):
+                followed.add(id(tie))
+                members += (other for other in tie.members if other not in known)
+                known.update(tie.members)
+    return tuple(members)
+
+
+def independent_groups(plant: Plant, leaves: Sequence[str], *, whole: bool) -> list[Leaves]:
+    """The events, split as finely as the ties among their members allow. Order is kept."""
+    members = members_for(plant, leaves, whole=whole)
+    group_of = {name: [name] for name in members}
     for tie, touched in ties(plant, members):
-        if binds(tie, touched):
-            joined = {label[name] for name in touched}
-            common = min(joined)
-            label = {name: common if own in joined else own for name, own in label.items()}
-    groups: dict[int, list[str]] = defaultdict(list)
-    for name, own in label.items():
-        groups[own].append(name)
+        for name in touched[1:] if binds(tie, touched) else ():
+            into, other = group_of[touched[0]], group_of[name]
+            if other is not into:
+                into += other
+                group_of |= dict.fromkeys(other, into)
+    groups: dict[str, list[str]] = defaultdict(list)
+    for leaf in leaves:
+        groups[group_of[plant.leaves[leaf].owner][0]].append(leaf)
     return [tuple(group) for group in groups.values()]

@@ -1,259 +1,190 @@
-"""The life cycle of components, and what ties them together, written as guarded transitions.
+"""The life cycle of one component, written as guarded transitions.
 
-| From       | To                  | When                                              |
-|------------|---------------------|---------------------------------------------------|
-| UP         | found               | coverage × rate; a detected shock                 |
-| UP         | HIDDEN              | (1 − coverage) × rate; a hidden shock             |
-| UP         | JOINT + cause       | a detected shock that has a joint repair time     |
-| UP         | OUT                 | planned work starts                               |
-| HIDDEN     | UP                  | 1 / hidden repair time                            |
-| HIDDEN     | found               | a proof test                                      |
-| WAITING    | REPAIRING           | at once, when first in line and the crew has room |
-| REPAIRING  | UP                  | 1 / repair time                                   |
-| JOINT      | UP                  | 1 / joint repair time, all members together       |
-| OUT        | UP                  | planned work ends                                 |
-| OUT_HIDDEN | HIDDEN              | planned work ends; it reveals nothing             |
+| From       | To            | When                                              |
+|------------|---------------|---------------------------------------------------|
+| UP         | found         | coverage × rate; its life law; a detected shock   |
+| UP         | HIDDEN        | (1 − coverage) × rate; a hidden shock             |
+| UP         | JOINT + cause | a detected shock that has a joint repair time     |
+| UP         | OUT           | planned work starts                               |
+| HIDDEN     | UP            | 1 / hidden repair time                            |
+| HIDDEN     | found         | a proof test that reaches deep enough, and works  |
+| WAITING    | REPAIRING     | at once, when first in line and the crew has room |
+| REPAIRING  | UP            | 1 / repair time                                   |
+| JOINT      | UP            | 1 / joint repair time, all members together       |
+| OUT        | UP            | planned work ends                                 |
+| OUT_HIDDEN | HIDDEN        | planned work ends; it reveals nothing             |
 
-"Found" is WAITING at the end of the crew's line, or REPAIRING where nobody has to wait.
+"Found" is WAITING at the end of the crew's line, or REPAIRING where nobody has to wait. Beside its
+phase a component has the mode that it failed in, the depth of a hidden failure (how thorough a
+test has to be to find it), and whether it is being tested.
 """
 
-import math
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
-from itertools import product
+from bisect import bisect_left
+from itertools import pairwise
+from typing import NamedTuple
 
 from relwatch.models.estimates.posterior import Parameter, Role
-from relwatch.models.plant.plant import CommonCause, Crew, Detection, LoadSharing, Plant
-from relwatch.models.systems.behaviour.dependence import binds, ties
+from relwatch.models.plant import plant
 from relwatch.models.systems.behaviour.quantities import Quantity, formula
+from relwatch.models.systems.behaviour.rates import own_rate
+from relwatch.models.systems.behaviour.sheet import Sheet
 from relwatch.models.systems.behaviour.transitions import (
-    Behaviour,
-    Condition,
+    ANY,
+    Ageing,
+    Branch,
+    Cue,
     Effect,
-    Exponential,
     Guard,
     Immediate,
-    Machine,
     Occasion,
+    Predicate,
     Signal,
-    Transition,
+    Visibility,
+    between,
 )
 
 UP, HIDDEN, OUT_HIDDEN, OUT, WAITING, REPAIRING, JOINT = range(7)
-_ANY = 2**31
+
+Effects = tuple[Effect, ...]
 
 
-@dataclass(frozen=True)
-class Variant:
-    """What a model adds to the plant's plain behaviour, and for which components."""
+class Line(NamedTuple):
+    """The variables of a wait for a crew."""
 
-    planned: frozenset[str] = frozenset()
-    """Planned work starts at its observed rate."""
-    out: frozenset[str] = frozenset()
-    """Planned work is under way."""
-    averaged: frozenset[str] = frozenset()
-    """Proof tests find a failure at the rate 2 / interval, not at their scheduled instants."""
+    place: int
+    length: int
+    at_work: int
 
 
-def behaviour(plant: Plant, members: Sequence[str], variant: Variant) -> Behaviour:
-    """The behaviour of `members` by themselves, with every dependence among them."""
-    return _Writer(plant, members, variant).write()
+class LifeCycle:
+    def __init__(self, sheet: Sheet, component: plant.Component, member: int) -> None:
+        self._sheet, self.component, self._member = sheet, component, member
+        self.phase, self._mode, self._depth, self._testing = (sheet.variable() for _ in range(4))
+        self.depths = sorted({1.0, *(test.coverage for test in component.tests)})
+        """Per depth, the share of hidden failures that are no deeper."""
+        self.line: Line | None = None
+        self.duties: list[tuple[Guard, float]] = [((), 1.0)]
+        """The factor on its rates in each condition that it can be in while up."""
 
+    def at(self, lowest: int, highest: int | None = None) -> Guard:
+        return between(self.phase, lowest, highest)
 
-def shock_rate(cause: CommonCause) -> Quantity:
-    if cause.rate is not None:
-        return Parameter(Role.SHOCK_RATE, cause.name)
-    rates = (Parameter(Role.FAILURE_RATE, name) for name in cause.members)
-    return formula("times", cause.beta, formula("smallest", *rates))
+    def mark(self, aspect: str | None) -> Predicate:
+        tested, not_tested = between(self._testing, 1), between(self._testing, 0)
+        if aspect == plant.HIDDEN:
+            return (self.at(HIDDEN) + not_tested,)
+        if aspect in (None, plant.DETECTED):
+            return (self.at(HIDDEN if aspect is None else OUT_HIDDEN, ANY), tested)
+        mode = self.number(aspect or "")
+        failed = self.at(HIDDEN, ANY) + between(self._mode, mode)
+        return (failed, self.at(UP) + tested) if mode == 0 else (failed,)
 
+    def number(self, mode: str) -> int:
+        return [own.name for own in self.component.modes].index(mode)
 
-def own_rate(plant: Plant, name: str) -> Quantity:
-    carved_out = (shock_rate(cause) for cause in plant.causes_of[name] if cause.rate is None)
-    return formula("less", Parameter(Role.FAILURE_RATE, name), *carved_out)
+    # Effects. Each does nothing unless the component is in the phase that it starts from.
 
+    def move(self, source: int, target: int, mode: int = 0, depth: int = 0) -> Effects:
+        changes = ((self._mode, mode), (self._depth, depth), (self.phase, target))
+        return tuple(Effect(variable, value, when=self.at(source)) for variable, value in changes)
 
-def extra_rate(load: LoadSharing, name: str) -> Quantity:
-    """What one other member being down adds to this one's rate."""
-    if load.factor != 1:
-        return formula("times", load.factor - 1, Parameter(Role.FAILURE_RATE, name))
-    return load.extra_rates[load.members.index(name)]
+    def hides(self, mode: int, share: float) -> Effects:
+        """`share` places the failure among all hidden ones, from shallowest (0) to deepest (1)."""
+        return self.move(UP, HIDDEN, mode, bisect_left(self.depths, share))
 
+    def found(self, when: Guard, mode: int | None = None) -> Effects:
+        """The failure becomes known. Its mode stays unless one is given."""
+        effects = [] if mode is None else [Effect(self._mode, mode, when=when)]
+        if self.line is not None:
+            place, length, _ = self.line
+            effects += [Effect(length, 1, length, when), Effect(place, 0, length, when)]
+        effects.append(Effect(self.phase, WAITING if self.line else REPAIRING, when=when))
+        return (*effects, Effect(self._depth, 0, when=self.at(WAITING, REPAIRING)))
 
-def _is(variable: int, lowest: int, highest: int | None = None) -> Guard:
-    return (Condition(variable, lowest, lowest if highest is None else highest),)
+    # Transitions.
 
+    def write(self) -> None:
+        for number, mode in enumerate(self.component.modes):
+            self.fails(number, own_rate(self._sheet.plant, mode.name))
+            self._without_a_rate(number, mode)
+            self._restoration(number, mode)
+        if any(self._sheet.plant.can_hide(mode.name) for mode in self.component.modes):
+            sound = Signal(Occasion.SEEN_SOUND, self._member)
+            self._sheet.add(sound, (), *self.move(HIDDEN, UP))
+        for number, test in enumerate(self.component.tests):
+            self._test(number, test)
+        self._planned_work()
 
-def _patterns(shares: Detection, here: int, whole: int) -> Iterator[tuple[Sequence[bool], float]]:
-    """Which of `here` members out of `whole` a shock shows itself in, and how likely that is.
-
-    The mixed share is spread evenly over the whole group's patterns that are neither all nor none.
-    """
-    for shown in product((True, False), repeat=here) if shares.mixed else ([True], [False]):
-        pure = shares.detected if all(shown) else 0.0 if any(shown) else shares.hidden
-        mixed_patterns = 2 ** (whole - here) - (all(shown) or not any(shown))
-        share = pure + shares.mixed * (mixed_patterns / (2**whole - 2))
-        if share > 0:
-            yield (shown if shares.mixed else list(shown) * here), share
-
-
-class _Writer:
-    """The first variables are the members' phases. Lines and joint repairs add their own."""
-
-    def __init__(self, plant: Plant, members: Sequence[str], variant: Variant) -> None:
-        self._plant, self._variant = plant, variant
-        self._phase = {name: variable for variable, name in enumerate(members)}
-        self._variables = len(members)
-        self._transitions: list[Transition] = []
-        self._quantities: list[Quantity] = []
-        self._line: dict[str, tuple[int, int, int]] = {}
-        """Per member that may have to wait: its place in line, the line's length, crew at work."""
-
-    def write(self) -> Behaviour:
-        members = tuple(self._phase)
-        touching = ties(self._plant, members)
-        for tie, touched in touching:
-            if isinstance(tie, Crew) and binds(tie, touched):
-                self._crew(tie, touched)
-        for name in members:
-            self._failure(name, own_rate(self._plant, name), ())
-            self._repair(name)
-            self._hiding(name)
-            self._planned_work(name)
-        for tie, touched in touching:
-            if isinstance(tie, CommonCause):
-                self._shock(tie)
-            elif isinstance(tie, LoadSharing):
-                self._load_sharing(tie, touched)
-        machine = Machine(
-            self._variables,
-            tuple(self._transitions),
-            down=tuple(_is(phase, HIDDEN, _ANY) for phase in self._phase.values()),
-            hidden=tuple(_is(phase, HIDDEN, OUT_HIDDEN) for phase in self._phase.values()),
-        )
-        return Behaviour(members, machine, tuple(self._quantities))
-
-    def _variable(self) -> int:
-        self._variables += 1
-        return self._variables - 1
-
-    def _at_rate(
-        self, rate: Quantity, guard: Guard, *effects: Effect, revealed: bool = False
-    ) -> None:
-        delay = Exponential(len(self._quantities))
-        self._quantities.append(rate)
-        self._transitions.append(Transition(delay, guard, effects, revealed))
-
-    def _after(self, time: Parameter, stated_h: float, guard: Guard, *effects: Effect) -> None:
-        if stated_h == 0:
-            self._transitions.append(Transition(Immediate(), guard, effects))
-        elif stated_h < math.inf:
-            self._at_rate(formula("over", 1.0, time), guard, *effects)
-
-    def _on(self, occasion: Occasion, name: str, *effects: Effect) -> None:
-        self._transitions.append(Transition(Signal(occasion, self._phase[name]), (), effects))
-
-    def _move(self, name: str, source: int, target: int) -> Effect:
-        return Effect(self._phase[name], target, when=_is(self._phase[name], source))
-
-    def _found(self, name: str, lowest: int, highest: int | None = None) -> tuple[Effect, ...]:
-        """If the member's phase is in this range, its failure becomes known."""
-        phase = self._phase[name]
-        when = _is(phase, lowest, highest)
-        if name not in self._line:
-            return (Effect(phase, REPAIRING, when=when),)
-        place, waiting, _ = self._line[name]
-        return (
-            Effect(waiting, 1, waiting, when),
-            Effect(place, 0, waiting, when),
-            Effect(phase, WAITING, when=when),
-        )
-
-    def _crew(self, crew: Crew, served: Sequence[str]) -> None:
-        waiting, at_work = self._variable(), self._variable()
-        places = {name: self._variable() for name in served}
-        step_up = [Effect(v, -1, v, _is(v, 1, _ANY)) for v in (waiting, *places.values())]
-        for name, place in places.items():
-            self._line[name] = (place, waiting, at_work)
-            guard = _is(place, 1) + _is(at_work, 0, crew.size - 1)
-            effects = (Effect(self._phase[name], REPAIRING), Effect(at_work, 1, at_work), *step_up)
-            self._transitions.append(Transition(Immediate(), guard, effects))
-
-    def _failure(self, name: str, rate: Quantity, guard: Guard) -> None:
-        coverage = self._plant.components[name].coverage
-        guard += _is(self._phase[name], UP)
-        if coverage > 0:
-            detected = formula("times", coverage, rate)
-            self._at_rate(detected, guard, *self._found(name, UP), revealed=True)
-        if coverage < 1:
-            self._at_rate(formula("times", 1 - coverage, rate), guard, self._move(name, UP, HIDDEN))
-
-    def _repair(self, name: str) -> None:
-        phase = self._phase[name]
-        effects = [Effect(phase, UP)]
-        if name in self._line:
-            at_work = self._line[name][2]
-            effects.append(Effect(at_work, -1, at_work))
-        stated_h = self._plant.components[name].repair_time.mean
-        self._after(Parameter(Role.REPAIR_TIME, name), stated_h, _is(phase, REPAIRING), *effects)
-        self._on(Occasion.SEEN_FAILED, name, *self._found(name, UP, OUT))
-
-    def _hiding(self, name: str) -> None:
-        if not self._plant.can_hide(name):
+    def fails(self, number: int, rate: Quantity, guard: Guard = ()) -> None:
+        mode, sheet = self.component.modes[number], self._sheet
+        if mode.failure_rate.mean == 0 and not guard:
             return
-        component, hidden = self._plant.components[name], _is(self._phase[name], HIDDEN)
-        restored = self._move(name, HIDDEN, UP)
-        time = Parameter(Role.HIDDEN_REPAIR_TIME, name)
-        self._after(time, component.hidden_repair_time.mean, hidden, restored)
-        self._on(Occasion.SEEN_SOUND, name, restored)
-        found = self._found(name, HIDDEN, OUT_HIDDEN)
-        if component.test is not None and name in self._variant.averaged:
-            self._at_rate(2 / component.test.interval_h, hidden, *found, revealed=True)
-        elif component.test is not None:
-            self._on(Occasion.TEST, name, *found)
+        hidden = [(1 - mode.coverage) * (b - a) for a, b in pairwise([0, *self.depths])]
+        branches = [Branch(self.found(self.at(UP), number), mode.coverage, Visibility.REVEALED)]
+        branches += (Branch(self.move(UP, HIDDEN, number, d), p) for d, p in enumerate(hidden))
+        initiates = not self.component.is_condition
+        for duty, factor in self.duties:
+            delay = sheet.rate(formula("times", factor, rate))
+            sheet.branching(delay, guard + duty + self.at(UP), *branches, initiates=initiates)
+            # A failure that a partial test would clear does not keep a deeper one from coming.
+            for depth in range(1, len(hidden) if mode.coverage < 1 else 0):
+                shallower = between(self._mode, number) + between(self._depth, 0, depth - 1)
+                deeper = Branch((Effect(self._depth, depth),), hidden[depth])
+                sheet.branching(delay, guard + duty + self.at(HIDDEN) + shallower, deeper)
 
-    def _planned_work(self, name: str) -> None:
-        phase = self._phase[name]
-        starts, ends = self._move(name, UP, OUT), [self._move(name, OUT, UP)]
-        if name in self._variant.planned:
-            rate = Parameter(Role.PLANNED_WORK_RATE, name)
-            self._at_rate(rate, _is(phase, UP), starts, revealed=True)
-        elif name in self._variant.out:
-            self._on(Occasion.SEEN_OUT, name, starts, self._move(name, HIDDEN, OUT_HIDDEN))
-            ends.append(self._move(name, OUT_HIDDEN, HIDDEN))
+    def _without_a_rate(self, number: int, mode: plant.Mode) -> None:
+        sheet, initiates = self._sheet, not self.component.is_condition
+        worn_out = Branch(self.found(self.at(UP), number), visibility=Visibility.REVEALED)
+        for law in mode.life:
+            sheet.branching(Ageing(law, self._member), self.at(UP), worn_out, initiates=initiates)
+        if mode.probability:
+            drawn = Effect(sheet.variable(), 1)
+            there = Branch((drawn, *self.hides(number, 0)), mode.probability)
+            absent = Branch((drawn,), 1 - mode.probability)
+            sheet.branching(Immediate(), between(drawn.variable, 0), there, absent)
+
+    def _restoration(self, number: int, mode: plant.Mode) -> None:
+        sheet, in_mode = self._sheet, between(self._mode, number)
+        freed = [Effect(self.line.at_work, -1, self.line.at_work)] if self.line else []
+        time, repaired = Parameter(Role.REPAIR_TIME, mode.name), self.move(REPAIRING, UP)
+        sheet.restore(time, mode.repair_time.mean, self.at(REPAIRING) + in_mode, *repaired, *freed)
+        if sheet.plant.can_hide(mode.name):
+            time, guard = Parameter(Role.HIDDEN_REPAIR_TIME, mode.name), self.at(HIDDEN) + in_mode
+            sheet.restore(time, mode.hidden_repair_time.mean, guard, *self.move(HIDDEN, UP))
+        seen = Signal(Occasion.SEEN_FAILED, self._member, number)
+        sheet.add(seen, (), *self.found(self.at(UP, OUT), number))
+
+    def _test(self, number: int, test: plant.ProofTest) -> None:
+        sheet = self._sheet
+        reach = between(self._depth, 0, self.depths.index(test.coverage))
+        findable = self.at(HIDDEN, OUT_HIDDEN) + reach
+        outage = sheet.variant.test_outages and test.duration_h > 0
+        begins, ends = Effect(self._testing, 1), (Effect(self._testing, 0),) * outage
+        if outage:
+            sheet.add(Signal(Occasion.TEST_BEGINS, self._member, number), (), begins)
+        works = Branch((*ends, *self.found(findable)), test.success)
+        signal = Signal(Occasion.TEST, self._member, number)
+        sheet.branching(signal, (), works, Branch(ends, 1 - test.success))
+        if Cue(self.component.name, Occasion.TEST, number) in sheet.variant.averaged:
+            # Half an interval until the next test, and a whole one for each that misses.
+            finding = sheet.rate(1 / test.interval_h / (1 / test.success - 0.5), stand_in=True)
+            sheet.add(finding, findable, *self.found(findable), revealed=True)
+            if outage:
+                for phase, hours in ((0, test.interval_h - test.duration_h), (1, test.duration_h)):
+                    over = sheet.rate(1 / hours, stand_in=True)
+                    sheet.add(over, between(self._testing, phase), Effect(self._testing, 1 - phase))
+
+    def _planned_work(self) -> None:
+        sheet, name = self._sheet, self.component.name
+        starts, ends = self.move(UP, OUT), self.move(OUT, UP)
+        if name in sheet.variant.planned:
+            rate = sheet.rate(Parameter(Role.PLANNED_WORK_RATE, name))
+            sheet.add(rate, self.at(UP), *starts, revealed=True)
+        elif name in sheet.variant.out:
+            unnoticed = Effect(self.phase, OUT_HIDDEN, when=self.at(HIDDEN))
+            sheet.add(Signal(Occasion.SEEN_OUT, self._member), (), *starts, unnoticed)
+            ends += (Effect(self.phase, HIDDEN, when=self.at(OUT_HIDDEN)),)
         else:
             return
-        rate_of_ending = formula("over", 1.0, Parameter(Role.PLANNED_WORK_TIME, name))
-        self._at_rate(rate_of_ending, _is(phase, OUT_HIDDEN, OUT), *ends)
-
-    def _load_sharing(self, load: LoadSharing, touched: Sequence[str]) -> None:
-        for name, other in product(touched, repeat=2):
-            if name != other:
-                self._failure(name, extra_rate(load, name), _is(self._phase[other], HIDDEN, _ANY))
-
-    def _shock(self, cause: CommonCause) -> None:
-        """It keeps the rate and the detection that its whole group gives it."""
-        hit = [name for name in cause.members if name in self._phase]
-        all_up = tuple(Condition(self._phase[name], UP, UP) for name in hit)
-        shown = {name: self._found(name, UP) for name in hit}
-        if cause.joint_repair_time is not None:
-            under_way = self._variable()
-            joint = JOINT + under_way
-            shown = {
-                name: (
-                    Effect(under_way, 1, when=_is(self._phase[name], UP)),
-                    self._move(name, UP, joint),
-                )
-                for name in hit
-            }
-            done = (Effect(under_way, 0), *(self._move(name, joint, UP) for name in hit))
-            time = Parameter(Role.JOINT_REPAIR_TIME, cause.name)
-            self._after(time, cause.joint_repair_time.mean, _is(under_way, 1), *done)
-        for pattern, share in _patterns(cause.detection, len(hit), len(cause.members)):
-            effects = (
-                effect
-                for name, seen in zip(hit, pattern, strict=True)
-                for effect in (shown[name] if seen else [self._move(name, UP, HIDDEN)])
-            )
-            rate = formula("times", share, shock_rate(cause))
-            guard = all_up if cause.only_when_all_up else ()
-            self._at_rate(rate, guard, *effects, revealed=any(pattern))
+        ending = sheet.rate(formula("over", 1.0, Parameter(Role.PLANNED_WORK_TIME, name)))
+        sheet.add(ending, self.at(OUT_HIDDEN, OUT), *ends)

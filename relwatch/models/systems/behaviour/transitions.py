@@ -1,27 +1,36 @@
 """The one form that all behaviour takes: integer variables, and guarded transitions with a delay.
 
-A `Machine` holds no names and no numbers, only places in a list of quantities. Groups of
+A `Machine` holds no names and no learned numbers, only places in a list of quantities. Groups of
 components that behave alike therefore have equal machines, and are solved in one batch.
 """
 
 from dataclasses import dataclass
-from enum import Enum, auto
+from enum import IntEnum
 from typing import NamedTuple
 
+import numpy as np
+from numpy.typing import NDArray
+
+from relwatch.models.arrays import Mask
+from relwatch.models.plant.laws import Law
 from relwatch.models.systems.behaviour.quantities import Quantity
 
-State = tuple[int, ...]
-"""A value per variable. With everything new, all are 0."""
+States = NDArray[np.int16]
+"""One row per state, one column per variable. Before anything has happened, all are 0."""
+
+ANY = 2**15 - 1
+"""Above every value."""
 
 
 class Condition(NamedTuple):
     variable: int
-    lowest: int
-    highest: int
+    values: range | frozenset[int]
 
 
 Guard = tuple[Condition, ...]
 """Holds when all its conditions do."""
+Predicate = tuple[Guard, ...]
+"""Holds when any of its guards does."""
 
 
 class Effect(NamedTuple):
@@ -33,47 +42,102 @@ class Effect(NamedTuple):
     when: Guard = ()
 
 
-class Exponential(NamedTuple):
+class Visibility(IntEnum):
+    """What the plant's record can tell about whether something has happened."""
+
+    QUIET = 0
+    REVEALED = 1
+    """The plant would notice and report it."""
+    UNTRACKED = 2
+    """The record knows nothing of such things."""
+
+
+class Branch(NamedTuple):
+    effects: tuple[Effect, ...]
+    """Applied in order, each to the state that the one before has left."""
+    chance: float = 1.0
+    visibility: Visibility = Visibility.QUIET
+
+
+# The delays are dataclasses, not tuples, so that two kinds with equal numbers stay unequal.
+
+
+@dataclass(frozen=True)
+class Exponential:
     rate: int
     """Its place among the quantities."""
 
 
-class Immediate(NamedTuple):
-    """No delay. Of several that are enabled, the first listed goes first."""
+@dataclass(frozen=True)
+class Ageing:
+    """At the hazard that `law` has at the member's age."""
 
-
-class Occasion(Enum):
-    TEST = auto()
-    """A proof test, at a time that the schedule gives."""
-    SEEN_SOUND = auto()
-    SEEN_FAILED = auto()
-    SEEN_OUT = auto()
-    """The last three set a member to what the record says of it."""
-
-
-class Signal(NamedTuple):
-    """Fires at instants that are given from outside."""
-
-    occasion: Occasion
+    law: Law
     member: int
 
 
+@dataclass(frozen=True)
+class Fixed:
+    """Once the guard has held for this long. `clock` is a variable for the solver's use."""
+
+    duration_h: float
+    clock: int
+
+
+@dataclass(frozen=True)
+class Immediate:
+    """No delay. Of several that are enabled, the first listed goes first."""
+
+    restores: bool = False
+    """A repair that takes no time. It goes last, and the state before it does count as reached."""
+
+
+class Occasion(IntEnum):
+    TEST_BEGINS = 0
+    TEST = 1
+    BEAT = 2
+    SEEN_SOUND = 3
+    SEEN_FAILED = 4
+    SEEN_OUT = 5
+    """The last three set a member to what the record says of it. The others are scheduled."""
+
+
+@dataclass(frozen=True)
+class Signal:
+    """Fires at instants that are given from outside: the first such transition that is enabled."""
+
+    occasion: Occasion
+    member: int
+    number: int = 0
+    """Which of the member's tests, beats or modes."""
+
+
+class Cue(NamedTuple):
+    """A signal to a member by name."""
+
+    member: str
+    occasion: Occasion
+    number: int = 0
+
+
+Delay = Exponential | Ageing | Fixed | Immediate | Signal
+
+
 class Transition(NamedTuple):
-    delay: Exponential | Immediate | Signal
+    delay: Delay
     guard: Guard
-    effects: tuple[Effect, ...]
-    """Applied in order, each to the state that the one before has left."""
-    revealed: bool = False
-    """The plant would notice and report it."""
+    branches: tuple[Branch, ...]
+    initiates: bool = True
+    """If it takes a system down, that counts as a failure."""
 
 
 class Machine(NamedTuple):
     variables: int
     transitions: tuple[Transition, ...]
     down: tuple[Guard, ...]
-    """Per member."""
+    """Per component."""
     hidden: tuple[Guard, ...]
-    """Per member: down, and nobody knows."""
+    """Per component: down, and nobody knows."""
 
 
 @dataclass(frozen=True)
@@ -81,15 +145,43 @@ class Behaviour:
     members: tuple[str, ...]
     machine: Machine
     quantities: tuple[Quantity, ...]
+    marks: tuple[Predicate, ...]
+    """Per basic event that was asked for, when it is true."""
+    unseen: tuple[Predicate, ...]
+    """Per such event, when its owner has a hidden failure."""
+    stand_ins: tuple[int, ...]
+    """The quantities that are rates in place of scheduled tests."""
 
 
-def holds(guard: Guard, state: State | list[int]) -> bool:
-    return all(lowest <= state[variable] <= highest for variable, lowest, highest in guard)
+def between(variable: int, lowest: int, highest: int | None = None) -> Guard:
+    return (Condition(variable, range(lowest, (lowest if highest is None else highest) + 1)),)
 
 
-def fire(transition: Transition, state: State) -> State:
-    after = list(state)
-    for variable, value, plus, when in transition.effects:
-        if holds(when, after):
-            after[variable] = value + (0 if plus is None else after[plus])
-    return tuple(after)
+def holds(guard: Guard, states: States) -> Mask:
+    true = np.ones(len(states), dtype=bool)
+    for variable, values in guard:
+        column = states[:, variable]
+        if not isinstance(values, range):
+            true &= np.isin(column, list(values))
+        elif len(values) == 1:
+            true &= column == values[0]
+        else:
+            true &= (column >= values[0]) & (column <= values[-1])
+    return true
+
+
+def table(predicates: tuple[Predicate, ...], states: States) -> Mask:
+    """One column per predicate."""
+    true = np.zeros((len(states), len(predicates)), dtype=bool)
+    for column, predicate in enumerate(predicates):
+        for guard in predicate:
+            true[:, column] |= holds(guard, states)
+    return true
+
+
+def fire(effects: tuple[Effect, ...], states: States) -> States:
+    after = states.copy()
+    for variable, value, plus, when in effects:
+        rows = holds(when, after) if when else slice(None)
+        after[rows, variable] = value if plus is None else after[rows, plus] + value
+    return after

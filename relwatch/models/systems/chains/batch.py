@@ -1,26 +1,34 @@
 """Chains of one shape, for several groups of components and several draws, solved as one array.
 
 The first axis of every array here runs over the groups, and within each over the draws.
+Distributions over time have the axes (batch, point, state).
 """
 
-from collections.abc import Iterable, Sequence
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 
 from relwatch.models.arrays import Array, Indices, Mask
-from relwatch.models.systems.behaviour.transitions import Occasion, Signal
+from relwatch.models.plant.laws import Law
+from relwatch.models.systems.behaviour.transitions import Ageing, Cue, Signal
 from relwatch.models.systems.chains.chain import Chain
-from relwatch.models.systems.chains.exponential import squared, transition_matrix
+from relwatch.models.systems.chains.exponential import squared, transition_matrix, unnoticed_matrix
 from relwatch.models.systems.chains.stationary import stationary
-from relwatch.models.systems.chains.timeline import STEPS, Timeline
+from relwatch.models.systems.chains.timeline import STEPS, Rhythm, Timeline
+
+_CERTAIN = 700.0
+"""A cumulative hazard beyond which nothing is left."""
+_SUBSTEPS = 2
 
 
 @dataclass(frozen=True)
 class Batch:
     chain: Chain
     groups: Sequence[tuple[str, ...]]
+    """Each group's members."""
     quantities: Array
     """One row per quantity of the machine."""
 
@@ -29,87 +37,172 @@ class Batch:
         return int(self.quantities.shape[1]) // len(self.groups)
 
     @cached_property
-    def rates(self) -> Array:
-        return self.chain.rates(self.quantities)
+    def weights(self) -> Array:
+        """One row per edge."""
+        return self.chain.weights(self.quantities, self.chain.edges)
+
+    def _matrices(self, weights: Array, chosen: Mask | None = None) -> Array:
+        """Rates from row to column, with a zero diagonal. One matrix per column of weights."""
+        source, target, size = *self.chain.edges[:2], self.chain.size
+        moves = (source != target) if chosen is None else (source != target) & chosen
+        flat = np.zeros((size**2, weights.shape[1]))
+        np.add.at(flat, (source * size + target)[moves], weights[moves])
+        return np.ascontiguousarray(flat.T).reshape(-1, size, size)
 
     @cached_property
-    def absorbing(self) -> "Batch":
-        return replace(self, chain=self.chain.absorbing)
+    def rates(self) -> Array:
+        return self._matrices(self.weights)
+
+    def outflow(self, chosen: Mask) -> Array:
+        """Per state, the total constant rate of the chosen edges."""
+        total = np.zeros((self.chain.size, self.weights.shape[1]))
+        np.add.at(total, self.chain.edges.source[chosen], self.weights[chosen])
+        return total.T
+
+    def by_age(self, of: Callable[[Law, str], Array], edges: Indices | slice = slice(None)) -> Array:
+        """Per edge, what `of` gives for its law and member, times its chance; 0 if it has none."""
+        delays, chances = self.chain.edges.delay[edges], self.chain.edges.chance[edges]
+        values = None
+        for number, delay in enumerate(self.chain.delays):
+            if isinstance(delay, Ageing):
+                own = np.array([of(delay.law, group[delay.member]) for group in self.groups])
+                own = np.repeat(own, self.draws, axis=0)
+                values = np.zeros((len(delays), *own.shape)) if values is None else values
+                values[delays == number] = own
+        assert values is not None
+        return np.asarray(values * chances.reshape(-1, *[1] * (values.ndim - 1)))
 
     def new(self) -> Array:
-        """The distribution with everything new."""
-        start = np.zeros((self.quantities.shape[1], self.chain.size))
-        start[:, 0] = 1
-        return start
+        return np.tile(self.chain.initial, (self.quantities.shape[1], 1))
 
-    def signalled(self, rows: Array, occasion: Occasion, members: Indices) -> Array:
-        """Distributions after a signal to one member of each group; none where that is -1."""
-        rows = rows.copy()
-        for member in set(members.tolist()):
-            if (targets := self.chain.jumps.get(Signal(occasion, member))) is not None:
-                chosen = np.repeat(members == member, self.draws)
-                rows[chosen] = rows[chosen] @ np.eye(self.chain.size)[targets]
+    def cued(self, rows: Array, cues: Iterable[Cue]) -> Array:
+        """Distributions after the cues, each of which reaches the groups that hold its member."""
+        reached: dict[Signal, list[int]] = defaultdict(list)
+        for name, occasion, number in cues:
+            for group, member in self._places.get(name, ()):
+                reached[Signal(occasion, member, number)].append(group)
+        for signal in sorted(reached, key=lambda s: (s.occasion, s.member, s.number)):
+            rows = self.signalled(rows, signal, reached[signal])
         return rows
 
-    def _tested(self, rows: Array, names: frozenset[str]) -> Array:
-        for member, column in enumerate(zip(*self.groups, strict=True)):
-            if not names.isdisjoint(column):
-                members = np.array([member if name in names else -1 for name in column])
-                rows = self.signalled(rows, Occasion.TEST, members)
-        return rows
+    @cached_property
+    def _places(self) -> dict[str, list[tuple[int, int]]]:
+        places = defaultdict(list)
+        for group, members in enumerate(self.groups):
+            for member, name in enumerate(members):
+                places[name].append((group, member))
+        return places
 
-    def follow(self, start: Array, timeline: Timeline, rewards: Array) -> tuple[Array, Array]:
-        """The expected rewards at each point of the timeline, and the distribution at its end.
+    def signalled(self, rows: Array, signal: Signal, groups: Sequence[int]) -> Array:
+        if (matrix := self.chain.jump(signal)) is None:
+            return rows
+        after = np.array(rows).reshape(len(self.groups), -1, self.chain.size)
+        chosen = after[groups].reshape(-1, self.chain.size)
+        after[groups] = (matrix.T @ chosen.T).T.reshape(len(groups), -1, self.chain.size)
+        return after.reshape(rows.shape)
 
-        `rewards` has the axes (batch, state, reward); the curves have (batch, reward, point).
-        """
-        lengths = {segment.length_h for segment in timeline.segments}
-        ladders = {h: _ladder(self.rates, h, timeline.doublings(h), rewards) for h in lengths}
-        rows, curves = start[:, None, :], []
-        for length_h, tested in timeline.segments:
-            matrix, ahead = ladders[length_h]
-            curves.append((rows @ ahead).reshape(len(start), -1, rewards.shape[2]))
-            rows = self._tested(rows @ matrix, tested)
-        return np.concatenate(curves, axis=1).transpose(0, 2, 1), rows[:, 0]
+    def after(self, rows: Array, exposures: Array, chosen: Mask) -> Array:
+        """Distributions after each chosen edge has had its exposure, which is rate times time."""
+        return _times(rows, transition_matrix(self._matrices(exposures, chosen), 1.0))
 
-    def _across(self, timeline: Timeline) -> Array:
+    def unnoticed(self, rows: Array, hours: Array, quiet: Mask, revealed: Mask) -> Array:
+        """The same given that no revealed edge was taken, up to a factor."""
+        kept = np.flatnonzero(self.chain.quiet)
+        rates = self._matrices(self.weights, quiet)[:, kept[:, None], kept]
+        after = np.zeros_like(rows)
+        after[:, kept] = _times(rows[:, kept], unnoticed_matrix(rates, self.outflow(revealed)[:, kept], hours))
+        return after
+
+    def follow(self, start: Array, line: Timeline) -> tuple[Array, Array]:
+        """The distribution at each point of the timeline, and after its last jump."""
+        if self.chain.varies:
+            return self._follow_ageing(start, line)
+        shapes = {segment[:2] for segment in line.segments}
+        ladders = {shape: _ladder(self.rates, *shape) for shape in shapes}
+        starts: dict[tuple[float, int], list[Array]] = defaultdict(list)
+        for segment in line.segments:
+            starts[segment[:2]].append(start)
+            start = self.cued(_times(start, ladders[segment[:2]][-1]), segment.cues)
+        filled = {shape: iter(_fill(np.stack(starts[shape], axis=1), ladders[shape])) for shape in shapes}
+        return np.concatenate([next(filled[s[:2]]) for s in line.segments], axis=1), start
+
+    def _follow_ageing(self, start: Array, line: Timeline) -> tuple[Array, Array]:
+        """By a fourth-order Magnus scheme, in the form that keeps each step's total hazard exact."""
+
+        def stages(law: Law, member: str) -> Array:
+            ages = np.append(line.ages_h.get(member, 0.0), line.ages(member))
+            finer = np.linspace(ages[:-1], ages[1:], 2 * _SUBSTEPS + 1, axis=1)
+            # Counted from the start, because a part that is known to have survived is not spent.
+            spent = np.minimum(law.cumulative(finer), 1e300)
+            halves = np.clip(np.diff(spent, axis=1), 0, _CERTAIN)
+            halves[spent[:, 1:] == 1e300] = _CERTAIN
+            early, late = halves[:, ::2], halves[:, 1::2]
+            first = np.clip((7 * early - late) / 6, 0, early + late)
+            return np.stack([first, early + late - first], axis=2).reshape(line.points, -1)
+
+        exposures = self.by_age(stages)
+        steps_h = np.diff(line.times_h, prepend=0).clip(0) / (2 * _SUBSTEPS)
+        exposures += self.weights[:, :, None, None] * steps_h[:, None]
+        rates = self._matrices(exposures.reshape(len(exposures), -1))
+        matrices = transition_matrix(rates, 1.0).reshape(*exposures.shape[1:], *rates.shape[1:])
+        steps = matrices[:, :, 0]
+        for stage in range(1, 2 * _SUBSTEPS):
+            steps = steps @ matrices[:, :, stage]
+        cues = dict(zip([*line.firsts[1:].tolist(), line.points], line.segments, strict=True))
+        course = np.empty((len(start), line.points, self.chain.size))
+        for point in range(line.points):
+            course[:, point] = start = _times(start, steps[:, point])
+            if point + 1 in cues:
+                start = self.cued(start, cues[point + 1].cues)
+        return course, start
+
+    def _across(self, line: Timeline) -> Array:
         """The transition probabilities from the start of the timeline to its end."""
-        lengths = {segment.length_h for segment in timeline.segments}
+        lengths = {segment.length_h for segment in line.segments}
         matrices = {h: transition_matrix(self.rates, h) for h in lengths}
         product = np.broadcast_to(np.eye(self.chain.size), self.rates.shape)
-        for length_h, tested in timeline.segments:
-            product = self._tested(product @ matrices[length_h], tested)
+        for segment in line.segments:
+            product = self.cued(product @ matrices[segment.length_h], segment.cues)
         return product
 
-    def rewards(self, columns: Iterable[Array | Mask]) -> Array:
-        """Values per state, alike for the whole batch or not, in the form that `follow` takes."""
-        shape = (self.quantities.shape[1], self.chain.size)
-        return np.stack([np.broadcast_to(column, shape) for column in columns], axis=2, dtype=float)
+    def _limit(self, start: Array, period: Timeline | None) -> Array:
+        """The distribution in the long run, at the start of a period if there is one."""
+        return stationary(self.rates if period is None else self._across(period), start)
 
-    def long_run(self, cycle: Timeline | None, rewards: Array) -> Array:
-        """The rewards once the start is forgotten, over one cycle of tests if there are any."""
-        if cycle is None or not self.chain.tests:
-            return np.asarray(np.einsum("bs,bsr->br", stationary(self.rates), rewards)[:, :, None])
-        return self.follow(stationary(self._across(cycle)), cycle, rewards)[0]
+    def settled(self, rhythm: Rhythm) -> Array:
+        """The distributions over one period of the long run: a single point if nothing jumps."""
+        lead_in, period = rhythm if self.chain.scheduled else Rhythm()
+        start = self.new() if lead_in is None else self.follow(self.new(), lead_in)[1]
+        limit = self._limit(start, period)
+        return limit[:, None] if period is None else self.follow(limit, period)[0]
 
-    def mean_time_to_down(self, lead_in: Timeline | None, cycle: Timeline | None) -> Array:
-        """From new. By renewal: restart the chain at each fall, and take time per fall."""
-        stopped = self.absorbing
-        if cycle is None:
-            falling = stopped.rates[:, :-1, -1]
-            renewed = stopped.rates[:, :-1, :-1].copy()
-            renewed[:, :, 0] += falling
-            return ratio(np.ones(1), np.einsum("bs,bs->b", stationary(renewed), falling))
-        up = stopped.rewards([~stopped.chain.down])
-        start, before = stopped.new(), np.zeros(1)
+    def mean_time_to_stop(self, rhythm: Rhythm) -> Array:
+        """Of a stopped chain, by renewal: restart it at each stop, and take the time per stop."""
+        lead_in, period = rhythm if self.chain.scheduled else Rhythm()
+        start, before = self.new(), np.zeros(1)
         if lead_in is not None:
-            curve, start = stopped.follow(start, lead_in, up)
-            before = lead_in.integral(curve[:, 0])
-        alive = np.maximum(start[:, :-1].sum(axis=1, keepdims=True), np.finfo(float).tiny)
-        matrix = stopped._across(cycle)
-        renewed = matrix[:, :-1, :-1] + matrix[:, :-1, -1:] * (start[:, :-1] / alive)[:, None, :]
-        curve, end = stopped.follow(np.pad(stationary(renewed), ((0, 0), (0, 1))), cycle, up)
-        return np.asarray(before + alive[:, 0] * ratio(cycle.integral(curve[:, 0]), end[:, -1]))
+            course, start = self.follow(start, lead_in)
+            before = lead_in.integral(course[:, :, :-1].sum(axis=2))
+        alive = start[:, :-1].sum(axis=1)
+        if not alive.any():
+            return np.asarray(before + alive)
+        again = start[:, :-1] / np.maximum(alive, np.finfo(float).tiny)[:, None]
+        again[alive == 0, 0] = 1
+        return np.asarray(before + np.where(alive > 0, self._renewed(again, period), 0) * alive)
+
+    def _renewed(self, again: Array, period: Timeline | None) -> Array:
+        matrix = self.rates if period is None else self._across(period)
+        stops = matrix[:, :-1, -1]
+        shares = stationary(matrix[:, :-1, :-1] + stops[:, :, None] * again[:, None, :], again)
+        hours = np.ones(1)
+        if period is not None:
+            course, _ = self.follow(np.pad(shares, ((0, 0), (0, 1))), period)
+            hours = period.integral(course[:, :, :-1].sum(axis=2))
+        return ratio(hours, np.einsum("bs,bs->b", shares, stops))
+
+    def on(self, chain: Chain) -> "Batch":
+        """The same groups and numbers on a chain that was derived from this one."""
+        return replace(self, chain=chain)
 
 
 def ratio(numerator: Array, denominator: Array) -> Array:
@@ -118,19 +211,32 @@ def ratio(numerator: Array, denominator: Array) -> Array:
         return numerator / denominator
 
 
-def _ladder(rates: Array, length_h: float, doublings: int, rewards: Array) -> tuple[Array, Array]:
-    """exp(G·length), and exp(Gt)·rewards for each point t of a segment, side by side."""
-    matrix = transition_matrix(rates, length_h * 0.5**doublings / STEPS)
-    batch, states, width = rewards.shape
-    even = matrix @ rewards
-    while even.shape[2] < STEPS * width:
-        even = np.concatenate([even, matrix @ even], axis=2)
-        matrix = squared(matrix)
-    # Here, and after each turn, `matrix` spans the time covered and `even` divides it in STEPS.
-    ahead = [rewards, even]
-    for _ in range(doublings):
-        ahead.append(matrix @ even)
-        both = np.concatenate([even, ahead[-1]], axis=2).reshape(batch, states, 2 * STEPS, width)
-        even = both[:, :, 1::2].reshape(batch, states, -1)
-        matrix = squared(matrix)
-    return matrix, np.concatenate(ahead, axis=2)
+def _times(rows: Array, matrices: Array) -> Array:
+    return np.asarray((rows[:, None, :] @ matrices)[:, 0])
+
+
+def _ladder(rates: Array, length_h: float, doublings: int) -> list[Array]:
+    """exp(Gt) for a segment's first step, and for each doubling of it up to the whole length."""
+    ladder = [transition_matrix(rates, length_h * 0.5**doublings / STEPS)]
+    for _ in range(doublings + STEPS.bit_length() - 1):
+        ladder.append(squared(ladder[-1]))
+    return ladder
+
+
+def _fill(starts: Array, ladder: list[Array]) -> Array:
+    """From (batch, segment, state) at the segments' starts to (segment, batch, point, state)."""
+    batch, segments, size = starts.shape
+
+    def later(rows: Array, matrix: Array) -> Array:
+        return (rows.reshape(batch, -1, size) @ matrix).reshape(batch, segments, -1, size)
+
+    rungs = iter(ladder[:-1])
+    even = later(starts, ladder[0])
+    while even.shape[2] < STEPS:
+        even = np.concatenate([even, later(even, next(rungs))], axis=2)
+    # Here, and after each turn, `even` divides the time covered so far into STEPS.
+    panels = [starts[:, :, None], even]
+    for matrix in rungs:
+        panels.append(later(even, matrix))
+        even = np.concatenate([even[:, :, 1::2], panels[-1][:, :, 1::2]], axis=2)
+    return np.concatenate(panels, axis=2).swapaxes(0, 1)

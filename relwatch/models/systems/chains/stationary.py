@@ -12,20 +12,20 @@ _RESTART = 1e-150
 _NOTHING = 1e-120
 
 
-def stationary(rates: Array) -> Array:
-    """The limit of the time average from state 0, for each matrix of rates or of probabilities.
+def stationary(rates: Array, start: Array) -> Array:
+    """The limit of the time average from `start`, for each matrix of rates or of probabilities.
 
-    The diagonal is ignored. Every state is given a way back to state 0, far too slow to show in
+    The diagonal is ignored. Every state is given a way back to the start, far too slow to show in
     any result. That makes a chain with absorbing states irreducible, so it needs no other method.
     """
-    work = rates.copy()
-    work[:, :, 0] += _RESTART
-    size = work.shape[1]
+    size = rates.shape[1] + 1
+    work = np.zeros((len(rates), size, size))
+    work[:, 1:, 1:], work[:, 1:, 0], work[:, 0, 1:] = rates, _RESTART, start
     for last in range(size - 1, 0, -1):
         work[:, :last, last] /= work[:, last, :last].sum(axis=1, keepdims=True)
         work[:, :last, :last] += work[:, :last, last, None] * work[:, None, last, :last]
     shares = np.ones(work.shape[:2])
     for state in range(1, size):
         shares[:, state] = np.einsum("bi,bi->b", shares[:, :state], work[:, :state, state])
-    shares /= shares.sum(axis=1, keepdims=True)
+    shares = shares[:, 1:] / shares[:, 1:].sum(axis=1, keepdims=True)
     return np.where(shares < _NOTHING, 0, shares)

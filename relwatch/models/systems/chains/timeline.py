@@ -1,4 +1,4 @@
-"""A stretch of time cut at its proof tests, with the points at which curves are evaluated.
+"""A stretch of time cut at its scheduled jumps, with the points at which curves are evaluated.
 
 A chain changes fastest just after a jump. So each segment is covered by panels that double in
 length, each with nine evenly spaced points and Newton-Cotes weights. Doubling lets one matrix
@@ -7,109 +7,216 @@ product per panel reach all its points.
 
 import math
 from collections import defaultdict
-from collections.abc import Mapping
-from dataclasses import dataclass
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
 from functools import cached_property
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
+from numpy.polynomial import Polynomial
 
-from relwatch.models.arrays import Array
+from relwatch.models.arrays import Array, Indices
+from relwatch.models.errors import InputError
 from relwatch.models.instants import HOUR
-from relwatch.models.plant.plant import ProofTest
+from relwatch.models.plant.laws import Law, Weibull
+from relwatch.models.systems.behaviour.group import Schedule
+from relwatch.models.systems.behaviour.transitions import Cue, Occasion
 
 STEPS = 8
 """Per panel."""
-_WEIGHTS = np.array([989, 5888, -928, 10496, -4540, 10496, -928, 5888, 989]) / 28350
+_FINEST = 80
+"""Doublings from the origin of a Weibull law, whose hazard may be infinite there."""
+_MOST_JUMPS = 20_000
+_NUDGE = 1e-10
 
-Schedule = Mapping[str, ProofTest]
-"""Per component, its tests, with `first_h` counted from the start of the timeline."""
+
+def _running_weights() -> Array:
+    """Row i integrates a polynomial from a panel's start to its point i + 1, from its values."""
+    nodes = np.linspace(-1, 1, STEPS + 1)
+    bases = (Polynomial.fromroots(np.delete(nodes, j)) for j in range(STEPS + 1))
+    integrals = ((basis / basis(node)).integ(lbnd=-1) for basis, node in zip(bases, nodes, strict=True))
+    return np.array([integral(nodes[1:]) / 2 for integral in integrals]).T
+
+
+_RUNNING = _running_weights()
 
 
 class Segment(NamedTuple):
     length_h: float
-    tested: frozenset[str]
+    doublings: int
+    cues: tuple[Cue, ...] = ()
     """At its end, after its last point."""
+    start_h: float = 0.0
+
+
+class _Mesh(NamedTuple):
+    offsets_h: Array
+    """Per point, from the start of its segment."""
+    segment: Indices
+    panel_points: Indices
+    panel_widths_h: Array
 
 
 @dataclass(frozen=True)
 class Timeline:
     segments: tuple[Segment, ...]
-    fastest: float
-    """The highest rate that the points have to follow."""
-
-    def doublings(self, length_h: float) -> int:
-        return math.ceil(math.log2(max(length_h * self.fastest, 1)))
+    ages_h: Mapping[str, float] = field(default_factory=dict)
+    """Of members at its start. Those not named are new."""
 
     @cached_property
-    def _points(self) -> tuple[Array, Array]:
-        """The distance from the point before, and the weight."""
-        meshes = {h: _mesh(h, self.doublings(h)) for h in {s.length_h for s in self.segments}}
-        steps, weights = zip(*(meshes[segment.length_h] for segment in self.segments), strict=True)
-        return np.concatenate(steps), np.concatenate(weights)
+    def _mesh(self) -> _Mesh:
+        offsets, firsts, widths, points = [], [], [], 0
+        for length_h, doublings, *_ in self.segments:
+            own = length_h * 0.5 ** np.array([doublings, *range(doublings, 0, -1)], dtype=float)
+            offsets.append(np.append(0, np.cumsum(np.repeat(own / STEPS, STEPS))))
+            firsts.append(points + STEPS * np.arange(len(own)))
+            widths.append(own)
+            points += len(offsets[-1])
+        segment = np.repeat(np.arange(len(offsets)), list(map(len, offsets)))
+        panels = np.concatenate(firsts)[:, None] + np.arange(STEPS + 1)
+        return _Mesh(np.concatenate(offsets), segment, panels, np.concatenate(widths))
 
     @property
-    def steps_h(self) -> Array:
-        """Per point, the time since the one before: zero across a jump."""
-        return self._points[0]
+    def points(self) -> int:
+        return len(self._mesh.offsets_h)
+
+    @cached_property
+    def firsts(self) -> Indices:
+        """Per segment, its first point. The one before is at the same time, before the jump."""
+        return np.searchsorted(self._mesh.segment, np.arange(len(self.segments)))
+
+    @cached_property
+    def _bounds_h(self) -> Array:
+        bounds = [(s.start_h, s.start_h + s.length_h) for s in self.segments]
+        return np.array(bounds)[self._mesh.segment].T
+
+    @property
+    def times_h(self) -> Array:
+        return np.asarray(self._bounds_h[0] + self._mesh.offsets_h)
+
+    def ages(self, member: str | None) -> Array:
+        """At each point, from just inside its segment, because a hazard may jump at the ends."""
+        age_h = self.ages_h.get(member or "", 0.0)
+        starts, ends = self._bounds_h + age_h
+        return np.clip(self.times_h + age_h, starts * (1 + _NUDGE), ends * (1 - _NUDGE))
 
     @property
     def length_h(self) -> float:
         return math.fsum(segment.length_h for segment in self.segments)
 
+    @cached_property
+    def weights(self) -> Array:
+        _, _, panels, widths_h = self._mesh
+        return np.bincount(panels.ravel(), np.outer(widths_h, _RUNNING[-1]).ravel())
+
     def integral(self, curve: Array) -> Array:
-        """Over the last axis, which has one value per point."""
-        return curve @ self._points[1]
+        """Over the last axis, which has one value per point, or one for all."""
+        return curve[..., 0] * self.length_h if curve.shape[-1] == 1 else curve @ self.weights
 
     def mean(self, curve: Array) -> Array:
         return self.integral(curve) / self.length_h
 
-
-def _mesh(length_h: float, doublings: int) -> tuple[Array, Array]:
-    first = length_h * 0.5**doublings
-    panels = [first, *(first * 2.0**k for k in range(doublings))]
-    weights = np.zeros(1 + STEPS * len(panels))
-    for place, panel in enumerate(panels):
-        weights[STEPS * place : STEPS * (place + 1) + 1] += panel * _WEIGHTS
-    return np.append(0, np.repeat(panels, STEPS) / STEPS), weights
+    def running_integral(self, curve: Array) -> Array:
+        _, _, panels, widths_h = self._mesh
+        within = curve[..., panels] @ _RUNNING.T * widths_h[:, None]
+        gains = np.zeros(curve.shape)
+        gains[..., panels[:, 1:]] = np.diff(within, axis=-1, prepend=0)
+        return np.cumsum(gains, axis=-1)
 
 
 def _ticks(hours: float) -> int:
-    """Whole microseconds, so that tests which coincide on paper coincide here."""
+    """Whole microseconds, so that instants which coincide on paper coincide here."""
     return round(hours * HOUR)
 
 
-def timeline(schedule: Schedule, length_h: float, fastest: float, start_h: float = 0) -> Timeline:
-    """From just after `start_h`, with the tests at its very end included."""
-    start = _ticks(start_h)
+def timeline(
+    schedule: Schedule,
+    length_h: float,
+    fastest: float,
+    *,
+    start_h: float = 0,
+    laws: Iterable[tuple[str, Law]] = (),
+    ages_h: Mapping[str, float] | None = None,
+) -> Timeline:
+    """From just after `start_h`, with the jumps at its very end included.
+
+    `fastest` is the highest rate that the points have to follow.
+    """
+    start, ages_h = _ticks(start_h), ages_h or {}
     end = start + max(_ticks(length_h), 1)
-    tested: dict[int, set[str]] = defaultdict(set, {end: set()})
-    for name, test in schedule.items():
-        first, interval = _ticks(test.first_h), _ticks(test.interval_h)
+    cues: dict[int, list[Cue]] = defaultdict(list, {end: []})
+    for cue, beat in schedule.items():
+        interval, first = _ticks(min(beat.interval_h, 1e30)), _ticks(beat.first_h)
         if first <= start:
             first += ((start - first) // interval + 1) * interval
-        for instant in range(first, end + 1, interval):
-            tested[instant].add(name)
-    instants = sorted(tested)
-    segments = tuple(
-        Segment((instant - before) / HOUR, frozenset(tested[instant]))
-        for before, instant in zip([start, *instants], instants, strict=False)
-    )
-    return Timeline(segments, fastest)
+        last = min(end, _ticks(min(beat.until_h, 1e30)))
+        if (last - first) // interval > _MOST_JUMPS:
+            raise InputError(
+                f'"{cue.member}" jumps more than {_MOST_JUMPS:,} times in the time asked about. '
+                "Write so frequent a transition as a rate."
+            )
+        for instant in range(first, last + 1, interval):
+            cues[instant].append(cue)
+    exact_h = {instant: (instant - start) / HOUR for instant in (start, *cues)}
+    origins, smallest_doublings = set(), 0
+    for member, law in laws:
+        smallest_doublings = 1
+        for number, age_h in enumerate(law.landmarks()):
+            time_h = age_h - ages_h.get(member, 0.0)
+            instant = start + _ticks(min(time_h, 1e60))
+            if start < instant < end:
+                exact_h[instant] = time_h
+            if isinstance(law, Weibull) and number == 0:
+                origins.add(max(instant, start))
+    instants, segments = sorted(exact_h), []
+    for before, instant in pairwise(instants):
+        span_h = exact_h[instant] - exact_h[before] if smallest_doublings else (instant - before) / HOUR
+        doublings = math.ceil(math.log2(max(span_h * fastest, 1)))
+        if smallest_doublings:
+            # A power of the age is smooth over a doubling of the age, and no further.
+            since_h = min((max(before - at, 0) / HOUR for at in origins if at <= before), default=span_h)
+            from_origin = math.ceil(math.log2(1 + span_h / since_h)) if since_h else _FINEST
+            doublings = max(doublings, from_origin + 1)
+        own = tuple(sorted(cues.get(instant, ()), key=lambda cue: cue.occasion))
+        segments.append(Segment(span_h, doublings, own, exact_h[before]))
+    return Timeline(tuple(segments), ages_h)
 
 
 def cycle(schedule: Schedule) -> tuple[float, float]:
-    """After how long the tests are periodic, and their period."""
-    lead_in_h = max([0.0, *(test.first_h - test.interval_h for test in schedule.values())])
-    return lead_in_h, math.lcm(*(_ticks(test.interval_h) for test in schedule.values())) / HOUR
+    """After how long the jumps are periodic, and their period: 0 if none goes on for ever."""
+    lasting = [beat for beat in schedule.values() if math.isinf(beat.until_h)]
+    starts = [beat.first_h - beat.interval_h for beat in lasting]
+    ends = [beat.until_h for beat in schedule.values() if math.isfinite(beat.until_h)]
+    period = math.lcm(*(_ticks(beat.interval_h) for beat in lasting)) if lasting else 0
+    return max([0.0, *starts, *ends]), min(period, 10**60) / HOUR
 
 
-def thinned(schedule: Schedule, most_tests: int, length_h: float | None = None) -> Schedule:
+class Rhythm(NamedTuple):
+    """The timelines of a long run. Either may be absent."""
+
+    lead_in: Timeline | None = None
+    period: Timeline | None = None
+
+
+def rhythm(schedule: Schedule, fastest: float) -> Rhythm:
+    lead_in_h, period_h = cycle(schedule)
+    return Rhythm(
+        timeline(schedule, lead_in_h, fastest) if lead_in_h else None,
+        timeline(schedule, period_h, fastest, start_h=lead_in_h) if period_h else None,
+    )
+
+
+def thinned(schedule: Schedule, most_jumps: int, length_h: float | None = None) -> Schedule:
     """The schedule less its most frequent tests, until it fits. The length defaults to a cycle."""
-    while schedule:
+    while tests := [beat for cue, beat in schedule.items() if cue.occasion is not Occasion.BEAT]:
         span_h = sum(cycle(schedule)) if length_h is None else length_h
-        if sum(span_h / test.interval_h for test in set(schedule.values())) <= most_tests:
+        if sum(span_h / beat.interval_h for beat in set(tests)) <= most_jumps:
             break
-        shortest = min(test.interval_h for test in schedule.values())
-        schedule = {name: test for name, test in schedule.items() if test.interval_h > shortest}
+        shortest = min(beat.interval_h for beat in tests)
+        schedule = {
+            cue: beat
+            for cue, beat in schedule.items()
+            if cue.occasion is Occasion.BEAT or beat.interval_h > shortest
+        }
     return schedule

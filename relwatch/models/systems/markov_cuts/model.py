@@ -1,75 +1,76 @@
-"""What is compiled once per system: its diagram, its cut sets and their chains."""
+"""A system's minimal cut sets: those that get a chain, and a bound on the others.
 
-from collections.abc import Callable, Iterable
+However k events depend on each other, all are true with at most the smallest of their
+probabilities, and so at most the product of their k-th roots. That gives each event a weight whose
+product bounds any cut set, and by which the cut sets are ranked.
+"""
+
+from collections.abc import Iterable
 from functools import lru_cache, partial
 from itertools import islice
 
 import numpy as np
 
 from relwatch.models.arrays import Array
-from relwatch.models.errors import InputError
-from relwatch.models.estimates.posterior import Parameter, Values
-from relwatch.models.plant.plant import Plant, System
-from relwatch.models.systems.behaviour.dependence import binds, ties
-from relwatch.models.systems.behaviour.life_cycle import Variant
-from relwatch.models.systems.chains.timeline import Schedule
-from relwatch.models.systems.diagrams.bdd import StructureDiagram
-from relwatch.models.systems.diagrams.nodes import STEP_BUDGET, DiagramTooLargeError
+from relwatch.models.estimates.posterior import Values
+from relwatch.models.systems.behaviour.dependence import Leaves, independent_groups, members_for
+from relwatch.models.systems.behaviour.group import Schedule, schedule
+from relwatch.models.systems.behaviour.sheet import Variant
+from relwatch.models.systems.ceilings import ceiling
+from relwatch.models.systems.chains.chain import TooLargeError
+from relwatch.models.systems.diagrams.nodes import DiagramTooLargeError
 from relwatch.models.systems.diagrams.zbdd import minimal_cut_sets
+from relwatch.models.systems.figures import DroppedCutSets
 from relwatch.models.systems.markov_cuts.cuts import Cuts
-from relwatch.models.systems.markov_cuts.selection import MOST_CUTS, bounding_weights
-from relwatch.models.systems.markov_cuts.shelf import Group
+from relwatch.models.systems.model import SystemModel
 
-_FLOATS_AT_ONCE = 4_000_000
-_MOST_TESTS = 2000
-_MOST_TESTS_TIMES_CUTS = 200_000
+MOST_CUTS = 1000
+_MOST_JUMPS, _MOST_JUMPS_TIMES_CUTS = 2000, 200_000
 
 
 class CutModel:
-    def __init__(self, plant: Plant, system: System, priors: Values) -> None:
-        self.plant, self.system = plant, system
+    def __init__(self, model: SystemModel, priors: Values) -> None:
+        if model.diagram is None:
+            raise TooLargeError
+        self.system, self.plant, self.structure = model, model.plant, model.diagram
+        self._groups = independent_groups(self.plant, model.leaves, whole=False)
         try:
-            self.structure = StructureDiagram(system.fails_when)
-            self.members = self.structure.members
-            self.family = minimal_cut_sets(self.structure)
-            weights = bounding_weights(plant, self.members, self.family.largest_order, priors)
+            self.family = minimal_cut_sets(self.structure, model.exclusive)
             # Capped, so that where nothing is repaired the shorter cuts still come first.
-            ranked = self.family.heaviest_first([min(weight, 0.5) for weight in weights])
+            ranked = self.family.heaviest_first([min(w, 0.5) for w in self._weights(priors)])
             chosen = list(islice(ranked, MOST_CUTS))
             self.rest = self.family.without(chosen) if self.family.count > len(chosen) else None
         except DiagramTooLargeError:
-            raise InputError(
-                f'system "{system.name}" is too entangled: its decision diagram takes more than '
-                f"{STEP_BUDGET:,} steps. Name components that fail together side by side, or "
-                "split the system."
-            ) from None
-        self.kept = tuple(tuple(self.members[variable] for variable in cut) for cut in chosen)
-        self.singles = tuple((name,) for name in self.members)
-        self.independent = not any(binds(*tie) for tie in ties(plant, self.members))
-        self._compiled = lru_cache(maxsize=64)(partial(Cuts, plant))
+            raise TooLargeError from None
+        self.kept = tuple(tuple(model.leaves[variable] for variable in cut) for cut in chosen)
+        self.singles = tuple((leaf,) for leaf in model.leaves)
+        self.independent = len(self._groups) == len(model.leaves)
+        self._compiled = lru_cache(maxsize=64)(partial(Cuts, self.plant))
 
-    def cuts(self, cuts: tuple[Group, ...], variant: Variant) -> Cuts:
+    def cuts(self, cuts: tuple[Leaves, ...], variant: Variant) -> Cuts:
         return self._compiled(cuts, variant)
 
-    def schedule(self, names: Iterable[str]) -> Schedule:
-        """The tests of those of these components in which a test can find something."""
-        tests = ((name, self.plant.components[name].test) for name in names)
-        return {name: test for name, test in tests if test and self.plant.can_hide(name)}
+    def schedule(self, leaves: Iterable[str], variant: Variant) -> Schedule:
+        members = members_for(self.plant, leaves, whole=False)
+        return schedule(self.plant, members, test_outages=variant.test_outages)
 
-    def most_tests(self, cuts: int) -> int:
-        """How many test instants a timeline may have when this many cuts are followed on it."""
-        return min(_MOST_TESTS, _MOST_TESTS_TIMES_CUTS // max(cuts, 1))
+    def most_jumps(self, cuts: int) -> int:
+        """How many a timeline may have when this many cuts are followed on it."""
+        return min(_MOST_JUMPS, _MOST_JUMPS_TIMES_CUTS // max(cuts, 1))
 
+    def _weights(self, values: Values) -> list[float]:
+        weights = {}
+        for group in self._groups:
+            together = max(min(len(group), self.family.largest_order), 1)
+            for leaf in group:
+                share = ceiling(self.plant, self.plant.leaves[leaf].owner, together - 1, values).share
+                weights[leaf] = share ** (1 / together)
+        return [weights[leaf] for leaf in self.system.leaves]
 
-def in_chunks(
-    solver: Callable[[Values, int], Array], values: Values, draws: int, floats_per_draw: int
-) -> Array:
-    """`solver` on as many draws at a time as fit in memory. Its last axis runs over them."""
-    size = max(_FLOATS_AT_ONCE // max(floats_per_draw, 1), 1)
-
-    def some(first: int, parameter: Parameter) -> Array:
-        every = values(parameter)
-        return every if len(every) == 1 else every[first : first + size]
-
-    chunks = [solver(partial(some, at), min(size, draws - at)) for at in range(0, draws, size)]
-    return np.concatenate(chunks, axis=-1)
+    def dropped(self, means: Array, values: Values) -> DroppedCutSets | None:
+        """`means` are the events' own mean probabilities."""
+        if self.rest is None:
+            return None
+        both = np.column_stack([means, self._weights(values)])
+        independent, bound = self.rest.sum_of_products(both, np.zeros_like(both))[0].tolist()
+        return DroppedCutSets(self.rest.count, independent, min(bound, 1))

@@ -1,4 +1,4 @@
-"""A system's figures over time: from new, from the present state, and until it first fails."""
+"""Sums over cut sets over time: from new, from the present state, and until the first failure."""
 
 from dataclasses import replace
 
@@ -6,136 +6,155 @@ import numpy as np
 
 from relwatch.models.arrays import Array
 from relwatch.models.estimates.posterior import Values
-from relwatch.models.systems.behaviour.life_cycle import Variant
-from relwatch.models.systems.chains.present import Present
-from relwatch.models.systems.chains.timeline import Schedule, Segment, Timeline, thinned, timeline
-from relwatch.models.systems.figures import MemberOutlook
-from relwatch.models.systems.markov_cuts.cuts import Course, falls, hazard_of
-from relwatch.models.systems.markov_cuts.model import CutModel, in_chunks
-from relwatch.models.systems.markov_cuts.shelf import Group
+from relwatch.models.systems.behaviour.dependence import Leaves
+from relwatch.models.systems.behaviour.sheet import Variant
+from relwatch.models.systems.behaviour.transitions import Occasion
+from relwatch.models.systems.chains.batch import ratio
+from relwatch.models.systems.chains.chain import TooLargeError
+from relwatch.models.systems.chains.curves import hazard_of
+from relwatch.models.systems.chains.lifetime import mean_life
+from relwatch.models.systems.chains.present import Present, from_now
+from relwatch.models.systems.chains.shelf import in_chunks
+from relwatch.models.systems.chains.timeline import Timeline, thinned, timeline
+from relwatch.models.systems.details import Details, of_independent
+from relwatch.models.systems.markov_cuts.caveats import caveats
+from relwatch.models.systems.markov_cuts.cuts import Course
+from relwatch.models.systems.markov_cuts.long_run import EachCut, LongRun
+from relwatch.models.systems.markov_cuts.model import CutModel
+from relwatch.models.systems.model import averaged
+from relwatch.models.systems.question import Figure, Sample
 
-_FAILED_FOR_SURE = 30
-"""A hazard that leaves a reliability of 1e-13."""
-_FOR_EVER_H = 1e40
+_SLOW_REPAIR = 0.02
+"""1 / Σ(1 / MTTF) is too low by about the unavailability of the redundant cuts."""
 
 
 class _Curves:
-    """Q(t) and the hazard of the chosen cuts together with those that got no chain."""
+    """The course of the chosen cuts together with those that got no chain."""
 
-    def __init__(self, model: CutModel, cuts: tuple[Group, ...], variant: Variant) -> None:
+    def __init__(self, model: CutModel, cuts: tuple[Leaves, ...], variant: Variant) -> None:
         self._model = model
         self.singles = model.cuts(model.singles, variant)
-        # Independent members that are never restored need no cut sets: the diagram is exact.
-        self.by_diagram = model.independent and not self.singles.restored
+        # Independent events that are never restored need no cut sets: the diagram is exact.
+        plain = model.independent and model.structure.coherent and not model.system.has_conditions
+        self.by_diagram = plain and not any(view.restores for view in self.singles.groups.views)
         self.cuts = self.singles if self.by_diagram else model.cuts(cuts, variant)
 
     def floats_per_draw(self, line: Timeline) -> int:
         model = self._model
-        nodes = (
-            model.structure.size if self.by_diagram else 2 * model.rest.size if model.rest else 0
-        )
-        return len(line.steps_h) * (self.cuts.curves + nodes)
+        nodes = model.structure.size if self.by_diagram else 2 * model.rest.size if model.rest else 0
+        return line.points * (self.cuts.width + nodes)
 
     def course(self, values: Values, draws: int, line: Timeline, present: Present | None) -> Course:
+        def solver(values: Values, draws: int) -> Array:
+            return np.array(self._course(values, draws, line, present)).swapaxes(1, 2)
+
+        return Course(*in_chunks(solver, values, draws, self.floats_per_draw(line)).swapaxes(1, 2))
+
+    def _course(self, values: Values, draws: int, line: Timeline, present: Present | None) -> Course:
         if self.by_diagram:
-            members = self.singles.curves_of_groups(values, draws, line, present)
-            down = self._model.structure.probability(members[:, :, 0])
-            return Course(down, hazard_of(down))
+            q = self.singles.over_time(values, draws, line, present)[0]
+            down = self._model.structure.probability(q.reshape(len(q), -1)).reshape(draws, -1)
+            return Course(down, hazard_of(down), np.full_like(down, np.nan))
         course = self.cuts.course(values, draws, line, present)
         if self._model.rest is None:
             return course
-        members = self.singles.curves_of_groups(values, draws, line, present)
-        down, recovering = self._model.rest.sum_of_products(members[:, :, 0], members[:, :, 1])
-        return Course(course.down + down, course.hazard + falls(down, recovering, line))
+        down, frequency = self._model.rest.sum_of_products(*self.singles.over_time(values, draws, line, present))
+        falls = down[:, :1] + line.running_integral(frequency)
+        return Course(course.down + down, course.hazard + falls, course.intensity + frequency)
 
 
 class Horizon:
     """A stretch of time that starts with everything new, or in the `present` state."""
 
     def __init__(
-        self, model: CutModel, length_h: float, present: Present | None, means: Values
+        self, model: CutModel, variant: Variant, means: Values, length_h: float, present: Present | None
     ) -> None:
-        self._model, self._present, self.length_h = model, present, length_h
-        wanted = _from_now(model.schedule(model.members), present)
-        schedule = thinned(wanted, model.most_tests(len(model.kept)), length_h)
-        self.averaged = frozenset(wanted.keys() - schedule.keys())
-        out = present.out.intersection(model.members) if present else frozenset()
-        self._curves = _Curves(model, model.kept, Variant(out=out, averaged=self.averaged))
-        self.cuts = self._curves.cuts
-        self._line = timeline(schedule, length_h, self.cuts.fastest(means))
-        self._down_now = present is not None and model.structure.fails_with(present.down)
+        self._model, self._means, self._present = model, means, present
+        wanted = from_now(model.schedule(model.system.leaves, variant), present)
+        kept = thinned(wanted, model.most_jumps(len(model.kept)), length_h)
+        self._variant = replace(variant, averaged=averaged(wanted, kept))
+        self._curves = _Curves(model, model.kept, self._variant)
+        cuts, ages_h = self._curves.cuts, present.ages_h if present else None
+        self._line = timeline(kept, length_h, cuts.fastest(means), laws=model.system.laws, ages_h=ages_h)
+        self.work = cuts.work(self._line) + self._curves.floats_per_draw(self._line)
+        self.notes = [] if self._curves.by_diagram else list(caveats(model, [cuts], self._variant.averaged, 0))
 
     @property
-    def work(self) -> int:
-        return self.cuts.work_on(self._line) + self._curves.floats_per_draw(self._line)
+    def per_cut(self) -> Array:
+        cuts = self._model.cuts(self._model.kept, self._variant)
+        return self._line.mean(cuts.over_time(self._means, 1, self._line, self._present)[0, :, 0])
 
-    def solve(self, values: Values, draws: int) -> Array:
-        """Unavailability at the end, mean unavailability and unreliability: (figure, draw)."""
+    def _down(self, course: Course) -> Array:
+        # The sum over cuts can exceed the probability of having failed at all. Q(t) cannot.
+        return np.minimum(course.down, -np.expm1(-course.hazard))
 
-        def solver(values: Values, draws: int) -> Array:
-            course = self._curves.course(values, draws, self._line, self._present)
-            failed = np.ones_like(course.down) if self._down_now else -np.expm1(-course.hazard)
-            # The sum over cuts can exceed the probability of having failed at all. Q(t) cannot.
-            down = np.minimum(course.down, failed)
-            return np.array([down[:, -1], np.minimum(self._line.mean(down), 1), failed[:, -1]])
+    def sample(self, values: Values, draws: int) -> Sample:
+        line, course = self._line, self._curves.course(values, draws, self._line, self._present)
+        down, intensity = self._down(course), line.mean(course.intensity)
+        if self._curves.by_diagram:
+            intensity = (course.hazard[:, -1] - course.hazard[:, 0]) / line.length_h
+        return {
+            Figure.MEAN_DOWN: np.minimum(line.mean(down), 1),
+            Figure.PEAK_DOWN: down.max(axis=1),
+            Figure.DOWN_AT_END: down[:, -1],
+            Figure.INTENSITY: intensity,
+            Figure.UNRELIABILITY: -np.expm1(-course.hazard[:, -1]),
+            Figure.TIME_UP: line.integral(np.exp(-course.hazard)),
+        }
 
-        return in_chunks(solver, values, draws, self._curves.floats_per_draw(self._line))
-
-    def members(self, means: Values) -> dict[str, MemberOutlook]:
-        singles = self._curves.singles
-        down = singles.curves_of_groups(means, 1, self._line, self._present)[:, 0, 0]
-        hidden = singles.hidden_at_end(means, self._line, self._present)
-        mean, known = np.minimum(self._line.mean(down), 1), np.maximum(down[:, -1] - hidden, 0)
-        rows = np.array([mean, known, hidden]).T.tolist()
-        return {n: MemberOutlook(*row) for n, row in zip(self._model.members, rows, strict=True)}
-
-
-def _from_now(schedule: Schedule, present: Present | None) -> Schedule:
-    """Tests go on at their interval from the last one on record, else as first planned."""
-    if present is None:
-        return schedule
-    return {
-        name: replace(
-            test, first_h=-present.untested_h.get(name, present.age_h[name] - test.first_h)
+    def details(self) -> Details:
+        model, line, singles = self._model, self._line, self._curves.singles
+        q = singles.over_time(self._means, 1, line, self._present)[0, :, 0]
+        return Details(
+            line,
+            self._down(self._curves.course(self._means, 1, line, self._present))[0],
+            line.mean(q),
+            q[:, -1],
+            singles.hidden_at_end(self._means, line, self._present),
+            lambda: of_independent(model.system, model.structure, np.clip(line.mean(q), 0, 1)),
         )
-        for name, test in schedule.items()
-    }
 
 
 class Lifetime:
-    """MTTF = ∫R(t)dt, for systems whose cuts do not fall at anything like a constant rate.
+    """MTTF is 1 / Σ(1 / MTTF of a cut) where repair is quick, and ∫ Π R(t) dt where it is not.
 
-    Cuts with proof tests are renewed by them, and enter as exp(−t / their own MTTF).
+    Cuts with scheduled jumps are renewed by them, and always enter at a constant rate.
     """
 
     def __init__(self, model: CutModel, means: Values) -> None:
-        self._tested = np.array([bool(model.schedule(cut)) for cut in model.kept])
-        untested = tuple(
-            c for c, tested in zip(model.kept, self._tested, strict=True) if not tested
-        )
-        averaged = frozenset(model.schedule(model.members))
-        self._curves = _Curves(model, untested, Variant(averaged=averaged))
-        if self._curves.by_diagram:
-            self._tested[:] = False
+        self._model, self.notes, system = model, [], model.system
+        self._long_run = None if system.laws else LongRun(model, Variant(), means)
+        self.per_cut = np.full(len(model.kept), np.nan)
+        self._curves, self.work = None, 0
+        if self._long_run is not None:
+            self.per_cut = self._long_run.kept.solve(means, 1, mttf=True)[3, :, 0]
+            self.work = self._long_run.work
+            redundant = self._long_run.per_cut[[len(cut) > 1 for cut in model.kept]].sum()
+            one_chain = model.family.count == 1 and not self._long_run.kept.compiled[0].approximate
+            if one_chain or (system.renews and redundant <= _SLOW_REPAIR):
+                return
+        cues = model.schedule(system.leaves, Variant())
+        if system.laws and any(cue.occasion is Occasion.BEAT for cue in cues):
+            raise TooLargeError
+        jumps = [bool(model.schedule(cut, Variant())) and not system.laws for cut in model.kept]
+        steady, changing = (tuple(c for c, j in zip(model.kept, jumps, strict=True) if j is wanted) for wanted in (True, False))
+        self._curves = _Curves(model, changing, Variant(averaged=averaged(cues, {})))
+        self._steady = EachCut(model, () if self._curves.by_diagram else steady, Variant(), means)
         self._fastest = self._curves.cuts.fastest(means)
+        self.work = self._steady.work + 3 * self._curves.cuts.work(self._line(1e10, 0))
 
-    def solve(self, values: Values, cut_times_h: Array) -> Array:
-        """`cut_times_h` is each kept cut's own MTTF, per draw."""
-        steady = (1 / cut_times_h[self._tested]).sum(axis=0)
-        shortest = cut_times_h.min(axis=0)
-        length_h = 2 * _FAILED_FOR_SURE * shortest[np.isfinite(shortest)].max(initial=1e4)
-        while True:
-            line = Timeline((Segment(length_h, frozenset()),), max(self._fastest, steady.max()))
-            hazard = self._hazard(values, len(steady), line)
-            hazard += steady[:, None] * np.cumsum(line.steps_h)
-            over = hazard >= _FAILED_FOR_SURE
-            if over[:, -1].all() or length_h > _FOR_EVER_H:
-                times_h = line.integral(np.where(over, 0, np.exp(-hazard)))
-                return np.where(over[:, -1], times_h, np.inf)
-            length_h *= 1e8
+    def _line(self, length_h: float, rate: float) -> Timeline:
+        return timeline({}, length_h, self._fastest + rate, laws=self._model.system.laws)
 
-    def _hazard(self, values: Values, draws: int, line: Timeline) -> Array:
-        def solver(values: Values, draws: int) -> Array:
-            return self._curves.course(values, draws, line, None).hazard.T
-
-        return in_chunks(solver, values, draws, self._curves.floats_per_draw(line)).T
+    def sample(self, values: Values, draws: int) -> Sample:
+        curves, long_run = self._curves, self._long_run
+        if curves is None:
+            assert long_run is not None
+            rates = ratio(np.ones(1), long_run.kept.solve(values, draws, mttf=True)[3]).sum(axis=0)
+            return {Figure.TIME_UP: ratio(np.ones(1), rates + long_run.rest(values, draws)[1])}
+        steady = ratio(np.ones(1), self._steady.solve(values, draws, mttf=True)[3]).sum(axis=0)
+        life = mean_life(
+            lambda length_h: self._line(length_h, steady.max()),
+            lambda line: curves.course(values, draws, line, None).hazard + np.outer(steady, line.times_h),
+        )
+        return {Figure.TIME_UP: life}

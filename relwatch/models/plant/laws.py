@@ -1,0 +1,94 @@
+"""Life laws, and rates that change with time, as hazards over an age in hours."""
+
+import math
+from dataclasses import dataclass
+from itertools import pairwise
+
+import numpy as np
+from scipy.special import log_ndtr, ndtri
+
+from relwatch.models.arrays import Array
+
+_HAZARDS = np.array([1e-9, 1e-6, 1e-4, 3e-3, 0.03, 0.15, 0.4, 0.8, 1.5, 2.5, 4, 7, 12, 20, 36])
+"""Cumulative hazards between which a law's curves are smooth enough for one panel."""
+
+
+@dataclass(frozen=True)
+class Weibull:
+    """H = ((t − delay) / scale)^shape. A shape of 1 is the exponential law."""
+
+    shape: float
+    scale_h: float
+    delay_h: float = 0.0
+
+    def cumulative(self, age_h: Array) -> Array:
+        with np.errstate(over="ignore"):
+            return (np.maximum(age_h - self.delay_h, 0) / self.scale_h) ** self.shape
+
+    def hazard(self, age_h: Array) -> Array:
+        return self.shape * self.cumulative(age_h) / np.maximum(age_h - self.delay_h, 1e-300)
+
+    def landmarks(self) -> list[float]:
+        steep = self.scale_h * _HAZARDS ** (1 / self.shape) if self.shape > 1 else []
+        return [self.delay_h, *(self.delay_h + float(age) for age in steep)]
+
+
+@dataclass(frozen=True)
+class Normal:
+    """Not truncated: what it puts before age 0 has failed at the start."""
+
+    mean_h: float
+    deviation_h: float
+
+    def cumulative(self, age_h: Array) -> Array:
+        return np.where(age_h > 0, -log_ndtr((self.mean_h - age_h) / self.deviation_h), 0)
+
+    def hazard(self, age_h: Array) -> Array:
+        z = (age_h - self.mean_h) / self.deviation_h
+        z = np.minimum(z, 1e3)
+        return np.asarray(np.exp(-z * z / 2 - log_ndtr(-z)) / self.deviation_h / math.tau**0.5)
+
+    def landmarks(self) -> list[float]:
+        return [self.mean_h - self.deviation_h * float(z) for z in ndtri(np.exp(-_HAZARDS))]
+
+
+@dataclass(frozen=True)
+class Uniform:
+    """Fails between two ages. If they are the same, it is the deterministic law."""
+
+    earliest_h: float
+    latest_h: float
+
+    def cumulative(self, age_h: Array) -> Array:
+        span_h = max(self.latest_h - self.earliest_h, 1e-200)
+        with np.errstate(divide="ignore"):
+            return -np.log1p(-np.clip((age_h - self.earliest_h) / span_h, 0, 1))
+
+    def hazard(self, age_h: Array) -> Array:
+        within = (self.earliest_h < age_h) & (age_h < self.latest_h)
+        return np.asarray(within / np.where(within, self.latest_h - age_h, 1))
+
+    def landmarks(self) -> list[float]:
+        return [self.earliest_h, self.latest_h]
+
+
+@dataclass(frozen=True)
+class Steps:
+    """Each rate holds from its age on. Before the first, the rate is 0."""
+
+    ages_h: tuple[float, ...]
+    rates: tuple[float, ...]
+
+    def cumulative(self, age_h: Array) -> Array:
+        stretches = zip(self.rates, pairwise([*self.ages_h, math.inf]), strict=True)
+        return np.asarray(sum(rate * (np.clip(age_h, a, b) - a) for rate, (a, b) in stretches))
+
+    def hazard(self, age_h: Array) -> Array:
+        return np.array([0, *self.rates])[np.searchsorted(self.ages_h, age_h, side="right")]
+
+    def landmarks(self) -> list[float]:
+        return list(self.ages_h)
+
+
+Law = Weibull | Normal | Uniform | Steps
+"""`landmarks` are the ages at which a timeline has to be cut for the law to be smooth between."""

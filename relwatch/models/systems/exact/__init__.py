@@ -1,0 +1,1 @@
+"""The `exact` solver: one chain per independent group, joined through the structure."""

@@ -1,0 +1,255 @@
+"""A system's exact curves over a horizon, or over one period of the long run.
+
+Tests too frequent to follow one by one get a clock of their own. Their groups run on a stand-in
+rate, which gives the slow drift, and are then shaped by their true periodic curve at each phase of
+that clock. Averaging over time and phase multiplies first and averages afterwards, as for any test.
+"""
+
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from relwatch.models.arrays import Array
+from relwatch.models.errors import listing
+from relwatch.models.estimates.posterior import Values
+from relwatch.models.plant.plant import Crew
+from relwatch.models.systems.behaviour.group import Schedule, schedule
+from relwatch.models.systems.behaviour.sheet import Variant
+from relwatch.models.systems.ceilings import ceiling
+from relwatch.models.systems.chains import curves
+from relwatch.models.systems.chains.batch import Batch
+from relwatch.models.systems.chains.chain import DENSE_STATES, TooLargeError
+from relwatch.models.systems.chains.curves import hazard_of
+from relwatch.models.systems.chains.present import Present, distribution, from_now
+from relwatch.models.systems.chains.shelf import Shelf, in_chunks
+from relwatch.models.systems.chains.timeline import Rhythm, Timeline, rhythm, thinned, timeline
+from relwatch.models.systems.chains.view import View
+from relwatch.models.systems.details import Details, Sensitivity
+from relwatch.models.systems.exact.groups import Groups
+from relwatch.models.systems.model import SystemModel, averaged, averaging_notes
+from relwatch.models.systems.question import Figure, Sample
+
+_MOST_JUMPS, _MOST_JUMPS_TIMES_GROUPS, _MOST_FAST_JUMPS = 1200, 60_000, 24
+_FLOATS_AT_ONCE = 4_000_000
+
+
+class Course(NamedTuple):
+    """With the axes (draw, point)."""
+
+    down: Array
+    peak: Array
+    up: Array
+    frequency: Array
+    intensity: Array
+
+    def leaps(self) -> Array:
+        """The hazard that each scheduled jump, or a fixed life, adds at one stroke."""
+        return np.maximum(np.diff(hazard_of(self.down, self.up)), 0)
+
+
+class Trace:
+    """With no `length_h` it is the long run."""
+
+    def __init__(
+        self,
+        model: SystemModel,
+        compile_: Callable[[Variant], Groups],
+        variant: Variant,
+        means: Values,
+        length_h: float | None,
+        present: Present | None = None,
+    ) -> None:
+        self._model, self._means, self.present = model, means, present
+        wanted = from_now(schedule(model.plant, model.members, test_outages=variant.test_outages), present)
+        most = min(_MOST_JUMPS, _MOST_JUMPS_TIMES_GROUPS // len(model.groups))
+        self.slow = thinned(wanted, most, length_h)
+        self.variant = replace(variant, averaged=averaged(wanted, self.slow))
+        self.groups = compile_(self.variant)
+        shelf = self.groups.shelf
+        if present and any(set(shelf.members[n]) & present.down for n in self.groups.truncated):
+            raise TooLargeError  # those that are down already leave too little room for more
+        self.fastest = shelf.fastest(means, min(len(shelf), 4))
+        self.rhythm = rhythm(self.slow, self.fastest) if length_h is None else None
+        self.line = self.rhythm.period if self.rhythm else self.line_of(length_h or 0)
+        self._plan_fast_clock({cue: beat for cue, beat in wanted.items() if cue not in self.slow})
+
+    def line_of(self, length_h: float) -> Timeline:
+        ages_h = self.present.ages_h if self.present else None
+        return timeline(self.slow, length_h, self.fastest, laws=self._model.laws, ages_h=ages_h)
+
+    def _plan_fast_clock(self, frequent: Schedule) -> None:
+        fast, shelf = thinned(frequent, _MOST_FAST_JUMPS), self.groups.shelf
+        elsewhere = {cue.member for cue in (*self.slow, *(frequent.keys() - fast.keys()))}
+        on_it = {cue.member for cue in fast}
+        self._fast_places = [
+            place
+            for place, (members, view) in enumerate(zip(shelf.members, shelf.views, strict=True))
+            if on_it.intersection(members) and elsewhere.isdisjoint(members)
+            if not view.chain.varies and view.chain.size <= DENSE_STATES
+        ]
+        self._fast_shelf = Shelf(self._model.plant, self.variant, whole=True)
+        for place in self._fast_places:
+            self._fast_shelf.add(self._model.groups[place])
+        shaped = {name for members in self._fast_shelf.members for name in members}
+        fast = {cue: beat for cue, beat in fast.items() if cue.member in shaped}
+        self._fast = Rhythm()
+        if fast:
+            self._fast = rhythm(fast, self._fast_shelf.fastest(self._means, 2, stand_ins=False))
+        self._phases = _weights(self._fast.period)
+        self.notes = averaging_notes(frozenset(c for c in self.variant.averaged if c.member not in shaped))
+
+    @property
+    def work(self) -> int:
+        columns = len(_weights(self.line)) * len(self._phases)
+        return self.groups.shelf.work(self.line) + 3 * columns * self.groups.layers.size
+
+    def _curves(self, values: Values, draws: int, line: Timeline | None) -> list[list[Array]]:
+        """Shares and flows per group, with the axes (row, draw, point, phase)."""
+        shelf = self.groups.shelf
+        if self.rhythm is not None:
+            slow = curves.in_the_long_run(shelf, values, draws, self.rhythm)
+        else:
+            assert line is not None
+            slow = curves.over_time(shelf, values, draws, line, self.present)
+        shares, flows = ([own[part][..., None] for own in slow] for part in (0, 1))
+        periodic = curves.in_the_long_run(self._fast_shelf, values, draws, self._fast, stand_ins=False)
+        level = curves.in_the_long_run(self._fast_shelf, values, draws, Rhythm())
+        for place, true, flat in zip(self._fast_places, periodic, level, strict=True):
+            for rows, shaped, mean in ((shares, true.shares, flat.shares), (flows, true.flows, flat.flows)):
+                factor = np.where(mean > 0, shaped / np.maximum(mean, 1e-300), 1)
+                rows[place] = rows[place] * factor[:, :, None, :]
+            shares[place] /= shares[place].sum(axis=0)
+        return [shares, flows]
+
+    def _over_phases(
+        self, evaluate: Callable[..., Array], arrays: Sequence[Sequence[Array]], draws: int, line: Timeline | None
+    ) -> Iterator[Array]:
+        """What `evaluate` gives for some points at a time, with the axes (..., draw, point, phase)."""
+        points, phases = len(_weights(line)), len(self._phases)
+        at_once = max(_FLOATS_AT_ONCE // (draws * phases * self.groups.layers.size), 1)
+        for first in range(0, points, at_once):
+            flat = [
+                [
+                    np.broadcast_to(rows, (len(rows), draws, points, phases))[:, :, first : first + at_once]
+                    .reshape(len(rows), draws * min(at_once, points - first) * phases)
+                    for rows in per_group
+                ]
+                for per_group in arrays
+            ]
+            result = evaluate(*flat)
+            yield result.reshape(*result.shape[:-1], draws, -1, phases)
+
+    def course(self, values: Values, draws: int, line: Timeline | None) -> Course:
+        def solver(values: Values, draws: int) -> Array:
+            pieces = []
+            for down, up, frequency in self._over_phases(
+                self.groups.layers.figures, self._curves(values, draws, line), draws, line
+            ):
+                intensity = np.where(up > 1e-250, frequency / np.maximum(up, 1e-250), 0)
+                means = [curve @ self._phases for curve in (down, up, frequency, intensity)]
+                pieces.append([means[0], down.max(axis=2), *means[1:]])
+            return np.concatenate(pieces, axis=2).swapaxes(1, 2)
+
+        rows = sum(len(view.patterns) + len(view.changes) for view in self.groups.shelf.views)
+        floats = rows * len(_weights(line)) * len(self._phases)
+        return Course(*in_chunks(solver, values, draws, floats).swapaxes(1, 2))
+
+    def hazard(self, course: Course, line: Timeline) -> Array:
+        """−ln R(t), exactly if the system only worsens, and else as the integral of h."""
+        now = hazard_of(course.down, course.up)
+        if self.groups.only_worsens:
+            return now
+        leaps = np.zeros_like(now)
+        leaps[:, line.firsts[1:]] = course.leaps()[:, line.firsts[1:] - 1]
+        return np.asarray(now[:, :1] + line.running_integral(course.intensity) + leaps.cumsum(axis=1))
+
+    def sample(self, values: Values, draws: int) -> Sample:
+        line, course, weights = self.line, self.course(values, draws, self.line), _weights(self.line)
+        sample = {
+            Figure.MEAN_DOWN: np.minimum(course.down @ weights, 1),
+            Figure.PEAK_DOWN: course.peak.max(axis=1),
+            Figure.DOWN_AT_END: course.down[:, -1],
+            Figure.FREQUENCY: course.frequency @ weights,
+            Figure.INTENSITY: course.intensity @ weights,
+        }
+        if line is not None and self.rhythm is None:
+            hazard = self.hazard(course, line)
+            start = hazard_of(course.down[:, 0], course.up[:, 0])
+            sample[Figure.INTENSITY] = (hazard[:, -1] - start) / line.length_h
+            sample[Figure.UNRELIABILITY] = -np.expm1(-hazard.max(axis=1))
+            sample[Figure.TIME_UP] = line.integral(np.exp(-hazard))
+        elif line is not None and self._model.machines:
+            # Only a machine can jump into failure. The period's last jump leads to its first point.
+            wrapped = Course(*(np.roll(curve, 1, axis=1) for curve in course))
+            rises = np.maximum(course.down - wrapped.down, 0)[:, line.firsts]
+            sample[Figure.FREQUENCY] += rises.sum(axis=1) / line.length_h
+            leaps = hazard_of(rises / np.maximum(wrapped.up[:, line.firsts], 1e-250))
+            sample[Figure.INTENSITY] += leaps.sum(axis=1) / line.length_h
+        return sample
+
+    def details(self) -> Details:
+        line, views = self.line, self.groups.shelf.views
+        shares, weights = self._curves(self._means, 1, line)[0], _weights(line)
+
+        def over_time(evaluate: Callable[..., Array]) -> Array:
+            pieces = [own[..., 0, :, :] @ self._phases for own in self._over_phases(evaluate, [shares], 1, line)]
+            return np.concatenate(pieces, axis=-1)
+
+        def marginals(own: Sequence[Array]) -> Array:
+            return np.concatenate([view.patterns.T @ rows for view, rows in zip(views, own, strict=True)])
+
+        def sensitivity() -> Sensitivity:
+            forced = self.groups.forced.items()
+            return Sensitivity(
+                float(down @ weights),
+                over_time(self.groups.flips.sensitivities) @ weights,
+                {name: [float(over_time(own.down) @ weights) for own in both] for name, both in forced},
+            )
+
+        down, members = over_time(self.groups.layers.down), over_time(marginals)
+        hidden = np.zeros(len(members))
+        if line is not None and self.rhythm is None:
+            hidden = np.concatenate(curves.hidden_at_end(self.groups.shelf, self._means, line, self.present))
+        return Details(line, down, members @ weights, members[:, -1], hidden, sensitivity)
+
+    def truncation(self) -> tuple[float, list[str]]:
+        """A bound on the probability that the chains leave out, and the words for it.
+
+        It is how often more members would be down than a chain allows, times the mean time that
+        the excess takes to clear: a queue's busy period, with the slowest repair and highest rates.
+        """
+        plant, shelf = self._model.plant, self.groups.shelf
+
+        def overflow(batch: Batch, view: View) -> Array:
+            if (blocked := view.chain.blocked) is None:
+                return np.zeros(len(batch.groups))
+            if self.rhythm is not None:
+                course = batch.settled(self.rhythm)
+            else:
+                assert self.line is not None
+                course = batch.follow(distribution(batch, self.present), self.line)[0]
+            rates = view.chain.weights(batch.quantities, blocked)
+            return np.asarray(np.einsum("bpe,eb->bp", course[:, :, blocked.source], rates).max(axis=1))
+
+        bound, notes = 0.0, []
+        flows = shelf.solve(self._means, 1, overflow, len(_weights(self.line))) if self.groups.truncated else []
+        for place in self.groups.truncated:
+            members, limit = shelf.members[place], shelf.views[place].chain.limit or 0
+            worst = [ceiling(plant, name, len(members) - 1, self._means) for name in members]
+            crews = (t.size for name in members for t in plant.ties_of[name] if isinstance(t, Crew))
+            clearing_h = max(own.longest_h for own in worst) / min([limit + 1, *crews])
+            load = clearing_h * sum(own.rate for own in worst)
+            own = min(float(flows[place][0]) * clearing_h / (1 - load), 1) if load < 1 else 1.0
+            bound += own
+            notes.append(
+                f"The chain of {listing(members, 3)} is cut at {limit} simultaneous failures. "
+                f"That leaves out a probability of at most {own:.2g}."
+            )
+        return bound, notes
+
+
+def _weights(line: Timeline | None) -> Array:
+    """Of a mean over its points."""
+    return np.ones(1) if line is None else line.weights / line.length_h

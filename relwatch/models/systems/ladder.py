@@ -1,0 +1,112 @@
+"""Ways to get a figure, from the most exact to the cheapest.
+
+The point value comes from the first that fits its budget. Draws come from the first from there on
+that can afford them, scaled so that both agree at the posterior means.
+"""
+
+import math
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from typing import Generic, TypeVar
+
+import numpy as np
+
+from relwatch.models.arrays import Array
+from relwatch.models.estimates import posterior
+from relwatch.models.systems.chains.chain import TooLargeError
+from relwatch.models.systems.question import Figure, Part, Question, Sample
+
+_USUAL_DRAWS, _FEWEST_DRAWS = 1000, 100
+_WORK_FOR_DRAWS = 300_000_000
+"""A few seconds."""
+_CHEAP_ENOUGH = _WORK_FOR_DRAWS // _USUAL_DRAWS // 2
+_PROBABILITIES = (Figure.MEAN_DOWN, Figure.PEAK_DOWN, Figure.DOWN_AT_END, Figure.UNRELIABILITY)
+
+_Made = TypeVar("_Made", covariant=True)
+
+
+class Attempt(Generic[_Made]):
+    """Something that is made at most once, and may turn out to be too large."""
+
+    def __init__(self, make: Callable[[], _Made]) -> None:
+        self._make = make
+        self._made: list[_Made] | None = None
+
+    def __iter__(self) -> Iterator[_Made]:
+        if self._made is None:
+            try:
+                self._made = [self._make()]
+            except TooLargeError:
+                self._made = []
+        return iter(self._made)
+
+    def __call__(self) -> _Made:
+        for made in self:
+            return made
+        raise TooLargeError
+
+
+Ladder = Sequence[Attempt[Part]]
+
+
+class Climber:
+    """Answers for one system and one question, so that no part is solved twice."""
+
+    def __init__(self, question: Question) -> None:
+        self._question, self.means = question, posterior.means(question.posteriors)
+        self._samples: dict[tuple[int, int], Attempt[Sample]] = {}
+        self._values = self.means
+        self.draws = 0
+        self.notes: dict[str, None] = {}
+
+    def _sample(self, part: Part, draws: int) -> Attempt[Sample]:
+        values = self._values if draws else self.means
+        attempt = Attempt(lambda: part.sample(values, max(draws, 1)))
+        return self._samples.setdefault((id(part), draws), attempt)
+
+    def working(self, ladder: Ladder) -> Iterator[tuple[Part, Sample]]:
+        """The parts that fit their budget, each with its point values."""
+        parts = (part for attempt in ladder for part in attempt)
+        return ((part, point) for part in parts for point in self._sample(part, 0))
+
+    def _for_draws(self, ladder: Ladder) -> tuple[Part, Sample] | None:
+        cheapest = None
+        for part, point in self.working(ladder):
+            # A part has to be much cheaper to make up for being less exact.
+            if cheapest is None or 4 * part.work < cheapest[0].work:
+                cheapest = part, point
+            if cheapest[0].work <= _CHEAP_ENOUGH:
+                break
+        return cheapest
+
+    def choose_draws(self, ladders: Iterable[Ladder]) -> None:
+        self.draws = self._question.draws or 0
+        if self._question.draws is None:
+            chosen = (self._for_draws(ladder) for ladder in ladders)
+            work = sum({id(own[0]): own[0].work for own in chosen if own}.values())
+            self.draws = min(max(_WORK_FOR_DRAWS // max(work, 1), _FEWEST_DRAWS), _USUAL_DRAWS)
+        self._values = posterior.draws(self._question.posteriors, self.draws, self._question.seed)
+
+    def point(self, ladder: Ladder, figure: Figure) -> float:
+        for _, point in self.working(ladder):
+            return float(point[figure][0]) if figure in point else math.nan
+        return math.nan
+
+    def climb(self, ladder: Ladder, figure: Figure) -> list[Array]:
+        """The point value and, if there are any, the draws. Not a number where there is no way."""
+        point = np.array([self.point(ladder, figure)])
+        best = next((part for part, _ in self.working(ladder)), None)
+        if best is None and ladder:
+            self.notes["Some figures are missing, because every way to them is past its budget."] = None
+        self.notes |= dict.fromkeys(best.notes if best else ())
+        if not self.draws:
+            return [point]
+        part, its_point = self._for_draws(ladder) or (None, {})
+        sample = next(iter(self._sample(part, self.draws)), {}) if part else {}
+        if figure not in sample:
+            return [point, np.full(self.draws, math.nan)]
+        draws = sample[figure]
+        if part is not best:
+            self.notes["Some intervals are those of a cheaper method, scaled to the point value."] = None
+            if 0 < its_point[figure][0] < math.inf and math.isfinite(point[0]):
+                draws = draws * (point / its_point[figure])
+        return [point, np.minimum(draws, 1) if figure in _PROBABILITIES else draws]

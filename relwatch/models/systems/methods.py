@@ -1,0 +1,130 @@
+"""Which parts answer which question, for each method. `auto` takes the best that fits."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from functools import cache, lru_cache
+from typing import TypeVar
+
+from relwatch.models.estimates.posterior import Values
+from relwatch.models.systems.behaviour.sheet import Variant
+from relwatch.models.systems.chains.chain import TooLargeError
+from relwatch.models.systems.diagrams.tree import TreeDiagram
+from relwatch.models.systems.exact.groups import Groups
+from relwatch.models.systems.exact.passage import FromIntensity, Joint
+from relwatch.models.systems.exact.trace import Trace
+from relwatch.models.systems.figures import Bounds
+from relwatch.models.systems.independent_bounds import IndependentBounds
+from relwatch.models.systems.ladder import Attempt, Climber, Ladder
+from relwatch.models.systems.markov_cuts.long_run import LongRun
+from relwatch.models.systems.markov_cuts.model import CutModel
+from relwatch.models.systems.markov_cuts.transient import Horizon, Lifetime
+from relwatch.models.systems.mean_values import MeanValues
+from relwatch.models.systems.model import SystemModel
+from relwatch.models.systems.question import Figure, Method, Part, Question
+
+BOUNDS = "bounds"
+_TOLERATED_TRUNCATION = 0.01
+"""Of the unavailability. Beyond it `auto` prefers the cut sets."""
+_AGES_H = 1e10
+
+_Made = TypeVar("_Made")
+
+
+class Compiled:
+    """Everything about one system that does not depend on the numbers, made when first needed."""
+
+    def __init__(self, model: SystemModel, priors: Values) -> None:
+        self.model = model
+        self.cuts = Attempt(lambda: CutModel(model, priors))
+        self.tree = cache(lambda: TreeDiagram(model.system.fails_when))
+        self._groups = lru_cache(maxsize=16)(lambda variant: Attempt(lambda: self._compile(variant)))
+
+    def _compile(self, variant: Variant) -> Groups:
+        if self.model.diagram is None:
+            raise TooLargeError
+        return Groups(self.model, self.model.diagram, variant)
+
+    def groups(self, variant: Variant) -> Groups:
+        return self._groups(variant)()
+
+
+def _per_variant(make: Callable[[Variant], _Made]) -> Callable[[Variant], Attempt[_Made]]:
+    return cache(lambda variant: Attempt(lambda: make(variant)))
+
+
+class Plan:
+    """Being tested makes a component unavailable, but is no failure. So unavailabilities come
+    from the variant with test outages, and whatever counts failures from the one without."""
+
+    def __init__(self, compiled: Compiled, question: Question, climber: Climber) -> None:
+        model, means, present = compiled.model, climber.means, question.present
+        self._model, self._climber, hours = model, climber, question.horizon_h or 0.0
+        self.plain = Variant(test_outages=model.has_test_outages)
+        self.planned = replace(self.plain, planned=question.planned.intersection(model.members))
+        self.now = replace(self.plain, out=present.out.intersection(model.members) if present else frozenset())
+        self._exact_long_run = _per_variant(lambda v: Trace(model, compiled.groups, v, means, None))
+        self._exact_horizon = _per_variant(lambda v: Trace(model, compiled.groups, v, means, hours, present))
+        self._exact_ages = Attempt(lambda: Trace(model, compiled.groups, Variant(), means, _AGES_H))
+        self.cut_long_run = _per_variant(lambda v: LongRun(compiled.cuts(), v, means))
+        self.cut_horizon = _per_variant(lambda v: Horizon(compiled.cuts(), v, means, hours, present))
+        self.cut_lifetime = Attempt(lambda: Lifetime(compiled.cuts(), means))
+        self.mean_values = Attempt(lambda: MeanValues(compiled.cuts(), means))
+        self._last_resort = _per_variant(lambda v: IndependentBounds(model, compiled.tree(), v, means))
+        self._has_horizon = question.horizon_h is not None
+        self.bounds: Bounds | None = None
+        self.method = self._choose(compiled, question.method)
+        self.passage = self._passage()
+        self.lifetime = self._lifetime()
+
+    def _choose(self, compiled: Compiled, asked: Method) -> str:
+        notes, long_run = self._climber.notes, self._model.has_long_run
+        if asked in (Method.AUTO, Method.EXACT):
+            first = self._exact_long_run(self.plain) if long_run else self._exact_horizon(self.now)
+            first = first if long_run or self._has_horizon else self._exact_ages
+            for trace, point in self._climber.working([first]):
+                assert isinstance(trace, Trace)
+                (bound, told), down = trace.truncation(), float(point[Figure.MEAN_DOWN][0])
+                if asked is Method.EXACT or bound <= _TOLERATED_TRUNCATION * down or not list(compiled.cuts):
+                    self.bounds = Bounds(max(down - bound, 0), min(down + bound, 1)) if told else None
+                    notes |= dict.fromkeys(told)
+                    return Method.EXACT
+            notes["The exact method is past its budget for this system, so the next one was used."] = None
+        if list(compiled.cuts):
+            return asked if asked is Method.MEAN_VALUES else Method.MARKOV_CUTS
+        if long_run:
+            self.bounds = next((own.bounds for own in self._last_resort(self.plain)), None)
+        return BOUNDS
+
+    def _ladder(self, exact: Ladder, cuts: Attempt[Part]) -> Ladder:
+        return {Method.EXACT: [*exact, cuts], Method.MARKOV_CUTS: [cuts]}.get(self.method, [])  # type: ignore[call-overload,no-any-return]
+
+    def long_run(self, variant: Variant) -> Ladder:
+        if self.method == Method.MEAN_VALUES:
+            return [] if variant.planned else [self.mean_values]
+        if not self._model.has_long_run:
+            return []
+        if self.method == BOUNDS:
+            return [self._last_resort(variant)]
+        return self._ladder([self._exact_long_run(variant)], self.cut_long_run(variant))
+
+    def horizon(self, variant: Variant) -> Ladder:
+        return self._ladder([self._exact_horizon(variant)], self.cut_horizon(variant)) if self._has_horizon else []
+
+    def _first_failure(self, joint: Attempt[Trace], rough: Attempt[Trace], *, whole_life: bool) -> Ladder:
+        def by_joint_chain() -> Part:
+            if joint().groups.only_worsens and not (whole_life and rough().slow):
+                raise TooLargeError  # not needed: the next rung is exact too, and far cheaper
+            return Joint(self._model, joint(), whole_life=whole_life)
+
+        return [Attempt(by_joint_chain), Attempt(lambda: FromIntensity(rough(), whole_life=whole_life))]
+
+    def _passage(self) -> Ladder:
+        variant = replace(self.now, test_outages=False)
+        trace = self._exact_horizon(variant)
+        exact = self._first_failure(trace, trace, whole_life=False)
+        return self._ladder(exact, self.cut_horizon(variant)) if self._has_horizon else []
+
+    def _lifetime(self) -> Ladder:
+        periodic = self._exact_ages if self._model.laws else self._exact_long_run(Variant())
+        rough = periodic if self._model.renews else self._exact_ages
+        return self._ladder(self._first_failure(periodic, rough, whole_life=True), self.cut_lifetime)

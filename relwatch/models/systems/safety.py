@@ -1,0 +1,86 @@
+"""Safety integrity bands, the verdict against a target, and what a safety case should mind."""
+
+import math
+from collections.abc import Iterator, Mapping, Sequence
+from itertools import combinations
+
+from relwatch.models.arrays import Array
+from relwatch.models.errors import listing
+from relwatch.models.plant.plant import CommonCause, Target
+from relwatch.models.systems.behaviour.dependence import Leaves
+from relwatch.models.systems.figures import MemberOutlook, Verdict
+from relwatch.models.systems.model import SystemModel
+
+SIL_LIMITS = {"pfd_avg": (1e-1, 1e-2, 1e-3, 1e-4), "pfh": (1e-5, 1e-6, 1e-7, 1e-8)}
+"""What each figure has to stay below for SIL 1 to 4, after IEC 61508."""
+_LIKELY = 0.1
+
+
+def sil_band(figure: str, value: float) -> int | None:
+    """0 is none. The figure alone does not make a SIL: architecture and systematic capability count."""
+    return None if math.isnan(value) else sum(value < limit for limit in SIL_LIMITS[figure])
+
+
+def verdict(target: Target, samples: Sequence[Array]) -> Verdict:
+    """`samples` are the point value and, if there are any, the draws."""
+    met = [own < target.limit if target.sil else own <= target.limit for own in samples]
+    known = [not math.isnan(own[0]) for own in samples]
+    return Verdict(
+        target.figure,
+        target.limit,
+        target.availability,
+        target.sil,
+        target.with_planned_work,
+        met=bool(met[0][0]) if known[0] else None,
+        probability_met=float(met[1].mean()) if known[1:] == [True] else None,
+    )
+
+
+def cautions(
+    model: SystemModel, cut_sets: Sequence[Leaves], members: Mapping[str, MemberOutlook]
+) -> Iterator[str]:
+    """About the model itself, whichever method solves it."""
+    if model.laws or model.absorbing:
+        aged = list(dict.fromkeys(name for name, _ in model.laws))
+        why = f"nothing leads out of {listing(model.absorbing)}" if model.absorbing else f"the rates of {listing(aged)} change with time"
+        yield f"There are no long-run figures, because {why}. A mission has figures."
+    elif model.never_restored:
+        yield (
+            f"{listing(model.never_restored)} can stay down for good, so the long run is the time "
+            "after that has happened. A mission says more."
+        )
+    if aged := [own.name for own in model.components if own.rate_from_life]:
+        yield (
+            f"The life law of {listing(aged)} enters as the constant rate 1 / mean life. That suits "
+            "long-run figures, but not the unreliability of a part of known age."
+        )
+    if model.has_timers:
+        yield "Timers give exact long-run figures and mean times. Over time, their sharp edge is smoothed."
+    if model.system.target is None or model.system.target.figure == "unavailability":
+        return
+    worn = (
+        leaf
+        for leaf, own in members.items()
+        if model.plant.leaves[leaf].owner in model.never_restored
+        and own.detected_at_end + own.hidden_at_end > _LIKELY
+    )
+    if likely := list(worn):
+        yield (
+            f"{listing(likely)} will have failed with a probability above {_LIKELY}. Check that it "
+            "really would never be repaired."
+        )
+    if not model.system.independence and (pair := next(_like_but_independent(model, cut_sets), None)):
+        yield (
+            f"{listing(pair)} are redundant and of one type, but share no common cause, which "
+            'usually dominates. Add one, or give the reason as the system\'s "independence".'
+        )
+
+
+def _like_but_independent(model: SystemModel, cut_sets: Sequence[Leaves]) -> Iterator[list[str]]:
+    plant = model.plant
+    for cut_set in cut_sets:
+        owners = dict.fromkeys(plant.leaves[leaf].owner for leaf in cut_set)
+        for one, other in combinations((plant.components[n] for n in owners if n in plant.components), 2):
+            causes = (tie for tie in plant.ties_of[one.name] if isinstance(tie, CommonCause))
+            if one.type and one.type == other.type and not any(other.name in c.members for c in causes):
+                yield [one.name, other.name]
