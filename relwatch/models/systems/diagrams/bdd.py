@@ -8,8 +8,8 @@ from collections.abc import Container, Mapping, Sequence
 
 import numpy as np
 
-from relwatch.models.arrays import Array
-from relwatch.models.plant.structure import Gate, Logic, Network, bottom_up
+from relwatch.models.arrays import Array, Indices
+from relwatch.models.plant.structure import Gate, Logic, Network, Not, bottom_up
 from relwatch.models.systems.diagrams.nodes import (
     ONE,
     STEP_BUDGET,
@@ -89,9 +89,9 @@ class StructureDiagram:
     case. Components are taken to be independent.
     """
 
-    def __init__(self, fails_when: Logic) -> None:
+    def __init__(self, fails_when: Logic, together: Sequence[Sequence[str]] = ()) -> None:
         parts = bottom_up(fails_when)
-        self.members = tuple(part for part in parts if isinstance(part, str))
+        self.members = _adjacent([part for part in parts if isinstance(part, str)], together)
         self.bdd = bdd = Bdd()
         nodes: dict[Logic, int] = {
             name: bdd.node(variable, ZERO, ONE) for variable, name in enumerate(self.members)
@@ -99,16 +99,29 @@ class StructureDiagram:
         for part in parts:
             if isinstance(part, Gate):
                 nodes[part] = bdd.at_least(part.threshold, [nodes[child] for child in part.inputs])
+            elif isinstance(part, Not):
+                nodes[part] = bdd.choose(nodes[part.input], ZERO, ONE)
             elif isinstance(part, Network):
                 nodes[part] = bdd.disconnected(part, nodes)
-        self.root = nodes[fails_when]
-        self._layers = bdd.layers(self.root)
+        self.top = top = nodes[fails_when]
+        self._layers = bdd.layers(top)
+        self.root = self._layers.number[top]
+        inner = bdd.below(top)
+        number = self._layers.number
+        self.arrays: tuple[Indices, Indices, Indices] = (
+            np.array([len(self.members)] * 2 + [bdd.variable[n] for n in inner], dtype=np.intp),
+            np.array([ZERO, ONE] + [number[bdd.low[n]] for n in inner], dtype=np.intp),
+            np.array([ZERO, ONE] + [number[bdd.high[n]] for n in inner], dtype=np.intp),
+        )
         # A node's variable decides where its high branch is true and its low branch is not.
         # Building that function spares the subtraction P(high) - P(low), which loses small values.
-        decides = {n: bdd.choose(bdd.low[n], ZERO, bdd.high[n]) for n in bdd.below(self.root)}
-        self._deciding_layers = bdd.layers(*decides.values())
-        self._deciding = np.array(
-            [ZERO, ZERO, *(self._deciding_layers.number[node] for node in decides.values())]
+        raises = [bdd.choose(bdd.low[n], ZERO, bdd.high[n]) for n in inner]
+        lowers = [bdd.choose(bdd.high[n], ZERO, bdd.low[n]) for n in inner]
+        self.coherent = not any(lowers)
+        self._deciding_layers = bdd.layers(*raises, *lowers)
+        self._raises, self._lowers = (
+            np.array([ZERO, ZERO, *(self._deciding_layers.number[node] for node in side)])
+            for side in (raises, lowers)
         )
 
     @property
@@ -116,11 +129,11 @@ class StructureDiagram:
         return self._layers.size
 
     def probability(self, q: Array) -> Array:
-        return np.array(_probabilities(self._layers, q)[self._layers.number[self.root]])
+        return np.array(_probabilities(self._layers, q)[self.root])
 
     def fails_with(self, down: Container[str]) -> bool:
         """Whether the system is down when exactly these components are."""
-        bdd, node = self.bdd, self.root
+        bdd, node = self.bdd, self.top
         while node > ONE:
             node = (bdd.high if self.members[bdd.variable[node]] in down else bdd.low)[node]
         return node == ONE
@@ -130,17 +143,18 @@ class StructureDiagram:
         if self.fails_with(down):
             return ()
         deciding = self.birnbaum(np.array([[float(name in down)] for name in self.members]))
-        return tuple(self.members[variable] for variable in np.flatnonzero(deciding))
+        return tuple(self.members[variable] for variable in np.flatnonzero(deciding > 0))
 
     def birnbaum(self, q: Array) -> Array:
         """Per member, the probability that the others' states make it decide the system's."""
         deciding = _probabilities(self._deciding_layers, q)
         reach = np.zeros((self._layers.size, *q.shape[1:]))
-        reach[self._layers.number[self.root]] = 1
+        reach[self.root] = 1
         importance = np.zeros(q.shape)
         for variable, nodes, low, high in reversed(self._layers.levels):
             here = reach[nodes]
-            importance[variable] = (here * deciding[self._deciding[nodes]]).sum(axis=0)
+            change = deciding[self._raises[nodes]] - deciding[self._lowers[nodes]]
+            importance[variable] = (here * change).sum(axis=0)
             np.add.at(reach, low, here * (1 - q[variable]))
             np.add.at(reach, high, here * q[variable])
         return importance
@@ -152,3 +166,13 @@ def _probabilities(layers: Layers, q: Array) -> Array:
     for variable, nodes, low, high in layers.levels:
         values[nodes] = q[variable] * values[high] + (1 - q[variable]) * values[low]
     return values
+
+
+def _adjacent(names: Sequence[str], together: Sequence[Sequence[str]]) -> tuple[str, ...]:
+    """`names`, with each group moved up to its first member. Groups that overlap become one."""
+    place = {name: at for at, name in enumerate(names)}
+    group = {name: [name] for name in names}
+    for listed in together:
+        joined = list({n: None for name in listed if name in place for n in group[name]})
+        group.update(dict.fromkeys(joined, sorted(joined, key=place.__getitem__)))
+    return tuple(member for name in names if group[name][0] == name for member in group[name])

@@ -30,6 +30,7 @@ class Zbdd(Nodes):
     def __init__(self) -> None:
         super().__init__()
         self._known: dict[tuple[int, int], int] = {}
+        self._subsumed: dict[tuple[int, int], int] = {}
 
     def node(self, variable: int, low: int, high: int) -> int:
         return low if high == ZERO else self._intern(variable, low, high)
@@ -56,6 +57,32 @@ class Zbdd(Nodes):
                 f0, f1 = (low[f], high[f]) if variable[f] == top else (f, ZERO)
                 g0, g1 = (low[g], high[g]) if variable[g] == top else (g, ZERO)
                 stack += ((f, g, top), (f0, g0, -1), (f1, g1, -1))
+        return results[0]
+
+    def without_supersets(self, family: int, unwanted: int) -> int:
+        variable, low, high, known = self.variable, self.low, self.high, self._subsumed
+        results: list[int] = []
+        stack = [(family, unwanted, -1)]
+        while stack:
+            f, g, top = stack.pop()
+            if top == -2:
+                stack.append((results.pop(), g, -1))
+            elif top >= 0:
+                result = known[f, g] = self.node(top, results.pop(), results.pop())
+                if len(known) > STEP_BUDGET:
+                    raise DiagramTooLargeError
+                results.append(result)
+            elif f in (ZERO, g) or g == ONE:
+                results.append(ZERO)
+            elif g == ZERO:
+                results.append(f)
+            elif (f, g) in known:
+                results.append(known[f, g])
+            else:
+                top = min(variable[f], variable[g])
+                f0, f1 = (low[f], high[f]) if variable[f] == top else (f, ZERO)
+                g0, g1 = (low[g], high[g]) if variable[g] == top else (g, ZERO)
+                stack += ((f, g, top), (f0, g0, -1), (f, g1, -2), (f1, g0, -1))
         return results[0]
 
 
@@ -134,12 +161,23 @@ class Family:
         return np.array(sums[root]), np.array(slopes[root])
 
 
-def minimal_cut_sets(structure: StructureDiagram) -> Family:
-    """For a monotone f = x·f₁ + f₀: the cuts of f₀, and x with each cut of f₁ not among them."""
+def minimal_cut_sets(
+    structure: StructureDiagram, exclusive: Sequence[Sequence[str]] = ()
+) -> Family:
+    """For f = x·f₁ + x̄·f₀: the cuts of f₀, and x with each cut of f₁ that holds none of them."""
     bdd, table = structure.bdd, Zbdd()
+    remove = table.difference if structure.coherent else table.without_supersets
     cuts = {ZERO: ZERO, ONE: ONE}
-    for node in bdd.below(structure.root):
+    for node in bdd.below(structure.top):
         without_it = cuts[bdd.low[node]]
-        with_it = table.difference(cuts[bdd.high[node]], without_it)
+        with_it = remove(cuts[bdd.high[node]], without_it)
         cuts[node] = table.node(bdd.variable[node], without_it, with_it)
-    return Family(table, cuts[structure.root])
+    root = cuts[structure.top]
+    for names in exclusive:
+        singles = pairs = ZERO
+        for variable in reversed(range(len(structure.members))):
+            if structure.members[variable] in names:
+                pairs = table.node(variable, pairs, singles)
+                singles = table.node(variable, singles, ONE)
+        root = table.without_supersets(root, pairs)
+    return Family(table, root)
