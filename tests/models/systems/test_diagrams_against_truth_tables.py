@@ -7,9 +7,19 @@ from math import prod
 import numpy as np
 import pytest
 
-from relwatch.models.plant.structure import ALWAYS, NEVER_TRUE, Gate, Not
+from relwatch.models.plant.structure import ALWAYS, NEVER_TRUE, Gate, Link, Network, Not
+from relwatch.models.systems.diagrams import machine_code, orders
 from relwatch.models.systems.diagrams.bdd import StructureDiagram
+from relwatch.models.systems.diagrams.race import race
+from relwatch.models.systems.diagrams.tree import TreeDiagram
 from relwatch.models.systems.diagrams.zbdd import minimal_cut_sets
+
+
+@pytest.fixture(params=["interpreted", "compiled"], autouse=True)
+def both_ways(request, monkeypatch):
+    compiled = request.param == "compiled"
+    monkeypatch.setattr(machine_code.Kernel, "is_compiled_for", lambda *_: compiled)
+    monkeypatch.setattr(machine_code, "WORTH_COMPILING", 10**12)
 
 
 def random_logic(seed):
@@ -29,11 +39,29 @@ def random_logic(seed):
     return Not(top) if seed % 10 == 0 else top
 
 
+def tangled_logic(seed):
+    """Layers of alternating gates on shared inputs, which simplification cannot untangle."""
+    rng = random.Random(seed)
+    layer = [f"e{i}" for i in range(9)]
+    for depth, width in enumerate([8, 6, 3, 1]):
+        pool = layer + [f"e{rng.randrange(9)}" for _ in range(2)]
+        pool = [Not(x) if seed % 2 == 0 and rng.random() < 0.2 else x for x in pool]
+        thresholds = [2, *[1 if (depth + seed // 2) % 2 else 3] * 4]
+        layer = [Gate(rng.choice(thresholds), tuple(rng.sample(pool, 3))) for _ in range(width)]
+    return Gate(rng.choice([1, 2]), (Not(layer[0]) if seed % 4 == 0 else layer[0], "spare"))
+
+
 def holds(logic, true):
     if isinstance(logic, str):
         return logic in true
     if isinstance(logic, Not):
         return not holds(logic.input, true)
+    if isinstance(logic, Network):
+        reached = {logic.source}
+        for link in logic.links * len(logic.links):
+            if link.start in reached and (link.through is None or not holds(link.through, true)):
+                reached.add(link.end)
+        return logic.sink not in reached
     return sum(holds(part, true) for part in logic.inputs) >= logic.threshold
 
 
@@ -65,7 +93,7 @@ def same(values):
     return pytest.approx(values, rel=1e-10, abs=0)
 
 
-@pytest.mark.parametrize("seed", range(150))
+@pytest.mark.parametrize("seed", range(80))
 def test_structure_diagram(seed):
     logic = random_logic(seed)
     group = ["e0", "e3", "e5"]
@@ -93,3 +121,82 @@ def test_structure_diagram(seed):
         found = [frozenset(names[v] for v in cut) for cut in family.heaviest_first(table.q[:, 0])]
         assert set(found) == {cut for cut in table.cuts if len(cut.intersection(exclusive)) < 2}
         assert family.count == len(found)
+
+
+def assert_tree_agrees(logic):
+    tree = TreeDiagram(logic)
+    table = TruthTable(logic, tree.members)
+    assert tree.exact
+    for figure in (tree.probability(table.q), *tree.bounds(table.q)):
+        assert figure == same(table.probability())
+    for name, birnbaum, true, false in zip(tree.members, *tree.importance(table.q), strict=True):
+        assert birnbaum == pytest.approx(table.birnbaum(name), rel=1e-10, abs=1e-30)
+        assert true == same(table.probability(true={name}))
+        assert false == same(table.probability(false={name}))
+    assert tree.cut_set_count == len(table.cuts)
+    found = tree.largest_cut_sets(table.q[:, 0], 1000)
+    assert len(found) == len(table.cuts)
+    assert set(map(frozenset, found)) == table.cuts
+    products = [prod(table.q[tree.members.index(name), 0] for name in cut) for cut in found]
+    assert products == same(sorted(products, reverse=True))
+
+
+@pytest.mark.parametrize("seed", range(200))
+def test_tree_diagram(seed):
+    assert_tree_agrees(random_logic(seed))
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_every_variable_order(seed, monkeypatch):
+    every = orders.candidates
+    monkeypatch.setattr(orders, "candidates", lambda module: [(0, every(module)[seed % 5][1])])
+    assert_tree_agrees(tangled_logic(seed))
+
+
+@pytest.mark.parametrize("logic", [ALWAYS, NEVER_TRUE, "a", Not("a"), Gate(1, ("a", Not("a")))])
+def test_trees_of_one_event_or_none(logic):
+    assert_tree_agrees(logic)
+
+
+def test_events_that_meet_in_an_or_and_in_an_and_are_no_module():
+    either, both = Gate(1, ("a", "b", "c")), Gate(3, ("a", "b", "d"))
+    assert_tree_agrees(Gate(2, (either, both, "e")))
+
+
+@pytest.mark.parametrize("seed", range(15))
+def test_networks_in_a_tree(seed):
+    rng = random.Random(seed)
+    through = [None, Not("e0"), *(f"e{i}" for i in range(7))]
+    links = tuple(Link(*rng.sample("iabcz", 2), rng.choice(through)) for _ in range(11))
+    assert_tree_agrees(Network("i", "z", links))
+
+
+@pytest.mark.parametrize("seed", range(24))
+def test_bounds_hold_under_any_budget_and_away_from_their_guide(seed):
+    logic = tangled_logic(seed)
+    table = TruthTable(logic, TreeDiagram(logic).members)
+    exact = table.probability()
+    assert not TreeDiagram(logic, budget=0).exact or TreeDiagram(logic).size < 10
+    for budget in (0, 100, 600):
+        tree = TreeDiagram(logic, budget=budget)
+        lower, upper = tree.bounds(table.q)
+        assert np.all(lower <= exact * (1 + 1e-12)) and np.all(exact <= upper * (1 + 1e-12))
+        assert np.array_equal(tree.probability(table.q), upper)
+        if not tree.exact:
+            assert tree.importance(table.q) is tree.cut_set_count is None
+
+
+@pytest.mark.parametrize("seed", range(24))
+def test_bounds_close_in_as_their_budget_grows(seed, monkeypatch):
+    logic = tangled_logic(seed)
+    table = TruthTable(logic, TreeDiagram(logic).members)
+    q, exact = table.q * 0.05, TreeDiagram(logic).probability(table.q * 0.05)
+    # Only the largest modules fail, so that solved ones lie below them and unsolved ones above.
+    monkeypatch.setattr(
+        "relwatch.models.systems.diagrams.tree.race",
+        lambda module, _: race(module, 0 if len(module.gates) > 3 else 10**6),
+    )
+    for budget in (6_000, 15_000, 400_000):
+        lower, upper = TreeDiagram(logic, budget=budget).bounds(q)
+        assert np.all(lower <= exact * (1 + 1e-12)) and np.all(exact <= upper * (1 + 1e-12))
+    assert lower[:2] == pytest.approx(upper[:2], rel=1e-3)
