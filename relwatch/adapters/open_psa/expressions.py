@@ -40,7 +40,8 @@ class Expressions:
         if names := sorted(p.name for p in uses if _unit(p.element) in _TO_HOURS):
             warnings.append(
                 f"Converted from years, years-1 or fit to hours: {listing(names)}. A number "
-                "without a unit counts as hours or per hour. Tools that ignore units give other figures."
+                "without a unit counts as hours or per hour. Tools that ignore units give other "
+                "figures."
             )
 
     def read(self, top: Element, owner: Definition) -> Expression:
