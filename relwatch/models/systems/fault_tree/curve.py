@@ -13,6 +13,7 @@ from relwatch.models.systems.fault_tree.model import BasicEvent
 _CELLS = 4_000_000
 """Numbers held at once."""
 _STEPS_PER_EXPRESSION = 30
+_NODES_OF_BOUNDS = 5_000_000
 
 
 class Curve:
@@ -28,7 +29,8 @@ class Curve:
         self.coherent = not any(isinstance(part, Not) for part in parts)
         self.diagram = TreeDiagram(top)
         self.events = [events[name] for name in self.diagram.members]
-        self.cost = len(parts) ** 2 // 4 + _STEPS_PER_EXPRESSION * (len(self.at_means.parts) + 1)
+        nodes = self.diagram.size if self.diagram.exact else _NODES_OF_BOUNDS
+        self.cost = nodes + _STEPS_PER_EXPRESSION * (len(self.at_means.parts) + 1)
         """Roughly the arithmetic steps for one case."""
 
     def drawn(self, draws: int, seed: int) -> Evaluation:
