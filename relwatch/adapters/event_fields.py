@@ -69,6 +69,7 @@ class EventForm(Form):
     task: _Label = None
     error: bool | None = None
     cause: _Label = None
+    mode: _Label = None
     note: Annotated[str, AfterValidator(printable)] | None = None
     of: _Kind | None = None
     feed: _Label = None

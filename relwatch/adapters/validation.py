@@ -2,6 +2,7 @@
 
 import unicodedata
 from collections.abc import Iterator
+from functools import cache, lru_cache
 from typing import Annotated, Any
 from zoneinfo import ZoneInfo
 
@@ -10,6 +11,8 @@ from pydantic import (
     BaseModel,
     BeforeValidator,
     ConfigDict,
+    Discriminator,
+    Field,
     PlainValidator,
     ValidationError,
     WithJsonSchema,
@@ -49,15 +52,29 @@ class Form(BaseModel):
     def _known_keys(cls, given: Any) -> Any:
         return stated_keys(cls, given)
 
+    def exactly_one(self, *keys: str) -> None:
+        if sum(getattr(self, key) is not None for key in keys) != 1:
+            names = (f'"{type(self).model_fields[key].alias or key}"' for key in keys)
+            raise ValueError(f"state exactly one of {', '.join(names)}.")
+
+
+@cache
+def _keys(form: type[BaseModel]) -> tuple[str, ...]:
+    return tuple(field.alias or name for name, field in form.model_fields.items())
+
+
+@lru_cache(maxsize=1024)
+def _hint(key: str, known: tuple[str, ...]) -> str:
+    return suggestion(key, known) or f" Known here: {', '.join(known)}."
+
 
 def stated_keys(form: type[BaseModel], given: Any) -> Any:
     if not isinstance(given, dict):
         return {} if given is None else given
-    known = [field.alias or name for name, field in form.model_fields.items()]
+    known = _keys(form)
     for key in given:
         if key not in known:
-            hint = suggestion(str(key), known) or f" Known here: {', '.join(known)}."
-            context = {"key": printable(str(key)), "hint": hint}
+            context = {"key": printable(str(key)), "hint": _hint(str(key)[:_LONGEST_NAME], known)}
             raise PydanticCustomError("unknown_key", "is not a known key.{hint}", context)
     return {key: value for key, value in given.items() if value is not None}
 
@@ -115,6 +132,14 @@ def _split(given: object) -> object:
     return [part.strip() for part in given.split(",")] if isinstance(given, str) else given
 
 
+def listed(given: object) -> object:
+    """One thing may stand for a list of one."""
+    return given if isinstance(given, list) else [given]
+
+
+IS_MAPPING = Discriminator(lambda given: "<mapping>" if isinstance(given, dict | list) else "<text>")
+"""Chooses between the members of a union that are tagged so."""
+Share = Annotated[float, Field(ge=0, le=1)]
 CommaSeparated = BeforeValidator(_split)
 """For a list that an environment variable can state too."""
 Name = Annotated[str, AfterValidator(name), WithJsonSchema({"type": ["string", "number"]})]

@@ -78,6 +78,7 @@ def create_app(parts: Parts, settings: HttpSettings) -> FastAPI:
             {
                 "journal_position": parts.journal.position(),
                 "quarantined": parts.journal.quarantine.count(),
+                "intake": {"problem": parts.intake.problem},
                 "assessment": {"problem": parts.cycle.problem},
                 "feeds": {name: {"problem": told} for name, told in parts.feeds().items()},
                 "outputs": {name: {"problem": told} for name, told in parts.outputs().items()},
@@ -99,13 +100,16 @@ def create_app(parts: Parts, settings: HttpSettings) -> FastAPI:
 
     @app.get("/api/v1/assessment")
     async def assessment(
+        request: Request,
         at: str | None = None,
         position: int | None = None,
         horizon: str | None = None,
         draws: int | None = None,
     ) -> Response:
         """The latest result. With any parameter, one that is worked out for this request."""
-        if (at, position, horizon, draws) == (None,) * 4:
+        if unknown := request.query_params.keys() - {"at", "position", "horizon", "draws"}:
+            raise InputError(f'"{min(unknown)}" is not at, position, horizon or draws.')
+        if not request.query_params:
             return Response((await latest()).json, media_type="application/json")
         options = parts.cycle.options
         try:

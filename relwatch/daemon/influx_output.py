@@ -6,6 +6,7 @@ Both move on only after a confirmed write. Writing a point twice changes nothing
 
 import asyncio
 import logging
+import threading
 import zlib
 from collections.abc import Iterator
 from contextlib import suppress
@@ -17,6 +18,7 @@ from relwatch.daemon.cycle import Result
 from relwatch.daemon.journal.journal import Journal
 from relwatch.models.events.event import OUTAGE_KINDS, Kind
 from relwatch.models.events.identity import standing
+from relwatch.models.history.checkpoint import Stream
 from relwatch.models.history.outages import Outage, outages
 from relwatch.models.instants import Instant
 
@@ -34,7 +36,7 @@ class InfluxOutput:
         self._writer = Writer(settings)
         # Another destination or plant name has a cursor of its own, and so gets everything.
         self._cursor_key = f"influx.cursor {settings.destination} {plant}"
-        self._loop, self._wake = asyncio.get_running_loop(), asyncio.Event()
+        self._wake, self._stopping = threading.Event(), threading.Event()
         self.problem: str | None = None
 
     def take(self, result: Result) -> None:
@@ -43,23 +45,28 @@ class InfluxOutput:
             connection.execute("INSERT INTO outbox (payload) VALUES (?)", (payload,))
             if self._database.trim("outbox", _OUTBOX_BYTES):
                 _log.warning("InfluxDB has been away so long that the oldest result was dropped")
-        self._loop.call_soon_threadsafe(self._wake.set)
+        self._wake.set()
 
     async def run(self) -> None:
-        while True:
+        # A daemon thread, so that a store which hangs cannot hold up a shutdown.
+        threading.Thread(target=self._keep_sending, name="influx", daemon=True).start()
+        try:
+            await asyncio.Future()
+        finally:
+            self._stopping.set()
+
+    def _keep_sending(self) -> None:
+        while not self._stopping.is_set():
             self._wake.clear()
             try:
-                more = await asyncio.to_thread(self._send_some)
+                more, self.problem = self._send_some(), None
             except Exception as error:
-                if self.problem is None:
+                if self.problem is None and not self._stopping.is_set():
                     _log.warning("InfluxDB: %s; it will be caught up", error)
                 self.problem = str(error)
-                await asyncio.sleep(_RETRY_S)
-                continue
-            self.problem = None
-            if not more:
-                with suppress(TimeoutError):
-                    await asyncio.wait_for(self._wake.wait(), _IDLE_S)
+                self._stopping.wait(_RETRY_S)
+            else:
+                self._wake.wait(0 if more else _IDLE_S)
 
     def _send_some(self) -> bool:
         return any([self._send_events(), self._send_results()])
@@ -98,7 +105,7 @@ class InfluxOutput:
                 yield outage_line(self._plant, name, key[0], outage, void=key not in after)
 
     def _outages(self, name: str, position: int) -> dict[tuple[str, Instant], Outage]:
-        events = self._journal.of_component(name, position, _SHAPING)
+        events = self._journal.of_stream(Stream(name, False), position)
         found = outages(entry.event for entry in standing(events))
         kinds = (("failure", found.failed), ("maintenance", found.planned))
         return {(kind, outage.start): outage for kind, own in kinds for outage in own}

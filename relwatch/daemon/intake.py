@@ -5,18 +5,20 @@ import threading
 from collections.abc import Callable, Sequence
 from datetime import tzinfo
 
-from relwatch.adapters.event_fields import Intake
-from relwatch.adapters.messages.events import read_message
+from relwatch.adapters.event_fields import Intake, Rejected
+from relwatch.adapters.messages.events import event_fields, read_message
+from relwatch.adapters.messages.results import to_json
 from relwatch.adapters.mqtt.subscriber import Message
 from relwatch.daemon import clock
 from relwatch.daemon.journal.feeds import PRESUMED_DEAD, Feeds
 from relwatch.daemon.journal.journal import Journal, Receipt
-from relwatch.models.events.event import OUTAGE_KINDS, Kind
-from relwatch.models.instants import HOUR, NEVER, SECOND
+from relwatch.models.events.event import OUTAGE_KINDS, Event, Kind
+from relwatch.models.instants import DAWN, HOUR, NEVER, SECOND, iso
 
 _log = logging.getLogger(__name__)
 
 _MQTT, _HTTP = "mqtt", "http"
+_CLOCK_SLACK = 60 * SECOND
 _URGENT = OUTAGE_KINDS | {Kind.TEST, Kind.RETRACT, Kind.FEED_UP, Kind.FEED_DOWN}
 
 
@@ -36,6 +38,8 @@ class LiveIntake:
         self._feeds = Feeds(journal)
         self._lock = threading.Lock()
         self._alive: str | None = None
+        self._alive_since, self._told = NEVER, DAWN
+        self.problem: str | None = None
         self._feeds.close_unheard(clock.now() - PRESUMED_DEAD)
         self._feeds.close_unheard(NEVER, spare=None if broker else _HTTP)
         if not broker and _HTTP in self._feeds.names():
@@ -48,12 +52,25 @@ class LiveIntake:
                 self._feeds.alive(self._alive, clock.now(), recovered=True)
 
     def post(self, payload: bytes) -> tuple[Receipt, Intake]:
-        intake, now = read_message(payload, _HTTP, self._zone), clock.now()
-        if not self._broker and not self._alive:
-            reports = (e for e in intake.events if not e.feed and e.kind is not Kind.RETRACT)
-            if current := [event.time for event in reports if abs(event.time - now) < HOUR]:
-                self._came_alive(_HTTP, min(now, *current), recovered=False)
+        intake, now = self._read(payload, _HTTP), clock.now()
+        reports = (e for e in intake.events if not e.feed and e.kind is not Kind.RETRACT)
+        current = [event.time for event in reports if abs(event.time - now) < HOUR]
+        if current and not self._broker:
+            since = min(now, *current)
+            if not self._alive:
+                self._came_alive(_HTTP, since, recovered=False)
+            elif since < self._alive_since:  # whichever came first, the feed starts at the earliest
+                self._alive_since = since
+                self._journal.append(Intake([Event(since, Kind.FEED_UP, feed=_HTTP)]), "relwatch")
         return self._append(intake, _HTTP), intake
+
+    def _read(self, payload: bytes, where: str) -> Intake:
+        intake = read_message(payload, where, self._zone)
+        for event in [e for e in intake.events if e.feed in (_HTTP, _MQTT) and e.kind is not Kind.RETRACT]:
+            intake.events.remove(event)
+            reason = f'the feed "{event.feed}" is relwatch\'s own. Give yours another name.'
+            intake.rejected.append(Rejected(where, reason, to_json(event_fields(event)).encode()))
+        return intake
 
     def _append(self, intake: Intake, source: str) -> Receipt:
         receipt = self._journal.append(intake, source)
@@ -62,6 +79,17 @@ class LiveIntake:
             _log.warning(
                 "quarantined %d, such as %s: %.300s", receipt.quarantined, first.where, first.reason
             )
+        latest = max(intake.events, key=lambda event: event.time, default=None)
+        if receipt.stored and latest and latest.time > clock.now() + _CLOCK_SLACK:
+            self.problem = (
+                f"a {latest.kind} of {latest.component or 'the plant'} is dated {iso(latest.time)}, "
+                "and does not count until then. Check the sender's clock and time zone."
+            )
+            if clock.now() > self._told + _CLOCK_SLACK:
+                self._told = clock.now()
+                _log.warning("%s", self.problem)
+        elif receipt.stored:
+            self.problem = None
         if receipt.stored and any(event.kind in _URGENT for event in intake.events):
             self._on_change()
         return receipt
@@ -69,7 +97,7 @@ class LiveIntake:
     def _came_alive(self, feed: str, time: int, *, recovered: bool) -> None:
         with self._lock:
             self._feeds.alive(feed, time, recovered=recovered)
-            self._alive = feed
+            self._alive, self._alive_since = feed, time
         self._on_change()
 
     # What the MQTT subscriber calls.
@@ -78,7 +106,7 @@ class LiveIntake:
         batch = Intake()
         for topic, payload in messages:
             if payload:  # an empty message only clears a retained one
-                intake = read_message(payload, topic, self._zone)
+                intake = self._read(payload, topic)
                 batch.events += intake.events
                 batch.rejected += intake.rejected
         self._append(batch, _MQTT)

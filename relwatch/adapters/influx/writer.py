@@ -24,8 +24,6 @@ class _Api(Protocol):
     def post(self, body: str) -> tuple[int, str]:
         """The status and the text of the answer."""
 
-    def close(self) -> None: ...
-
 
 class Writer:
     def __init__(self, settings: InfluxSettings) -> None:
@@ -45,9 +43,6 @@ class Writer:
                 _log.warning("InfluxDB refused some points for good: %s", answer)
             elif not 200 <= status < 300:
                 raise WriteError(f"HTTP {status}: {answer}")
-
-    def close(self) -> None:
-        self._api.close()
 
 
 class _Version1:
@@ -72,9 +67,6 @@ class _Version1:
             self._client.post("/query", data={"q": f'CREATE DATABASE "{quoted}"'})
             answer = self._client.post("/write", params=query, content=body)
         return answer.status_code, answer.text
-
-    def close(self) -> None:
-        self._client.close()
 
 
 class _Version2:
@@ -102,6 +94,3 @@ class _Version2:
         except ApiException as error:
             return int(error.status or 0), str(error.body or error.reason)
         return 204, ""
-
-    def close(self) -> None:
-        self._client.close()

@@ -10,6 +10,7 @@ import select
 import threading
 import time
 from collections.abc import Sequence
+from concurrent.futures import ThreadPoolExecutor, wait
 from typing import Any, NamedTuple, Protocol
 
 from paho.mqtt.client import Client, ConnectFlags, MQTTMessage, error_string
@@ -30,7 +31,7 @@ class Message(NamedTuple):
 
 
 class Receiver(Protocol):
-    """Called on the subscriber's thread. An exception drops the connection, which loses nothing."""
+    """Called one at a time. An exception drops the connection, which loses nothing."""
 
     def store(self, messages: Sequence[Message]) -> None:
         """Returns once they are durable."""
@@ -91,6 +92,7 @@ class _Connection:
         self._settings, self._receiver = settings, receiver
         self._batch: list[MQTTMessage] = []
         self._bytes = 0
+        self._worker = ThreadPoolExecutor(1, "mqtt-store")
         self._recovered = False
         self.subscribed = False
         self.heard = time.monotonic()
@@ -111,6 +113,7 @@ class _Connection:
         self._client.connect(*self._settings.address, keepalive=self._settings.keepalive_s)
 
     def close(self) -> None:
+        self._worker.shutdown()
         self._client.disconnect()
         if socket := self._client.socket():
             socket.close()
@@ -125,13 +128,21 @@ class _Connection:
             self.heard, wait_s = time.monotonic(), 0
         if self._batch:
             messages = (Message(_topic(m), bytes(m.payload)) for m in self._batch)
-            self._receiver.store([m for m in messages if not self._settings.is_output(m.topic)])
+            self._store([m for m in messages if not self._settings.is_output(m.topic)])
             for message in self._batch:
                 _succeed(self._client.ack(message.mid, message.qos))
             self._batch, self._bytes = [], 0
         if self._client.want_write():
             _succeed(self._client.loop_write())
         _succeed(self._client.loop_misc())
+
+    def _store(self, messages: Sequence[Message]) -> None:
+        """However long it takes. A broker that heard nothing would hang up and send it all again."""
+        storing = self._worker.submit(self._receiver.store, messages)
+        while wait([storing], timeout=self._settings.keepalive_s / 2).not_done:
+            # Any packet is a sign of life, and paho has no public ping.
+            self._client.unsubscribe(f"{self._settings.prefix}/keep-alive")
+        storing.result()
 
     def _readable(self, wait_s: float) -> bool:
         socket: Any = self._client.socket()

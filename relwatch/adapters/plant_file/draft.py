@@ -10,12 +10,13 @@ from zoneinfo import ZoneInfo
 from relwatch.models.errors import counted
 from relwatch.models.events.event import Event
 from relwatch.models.history.record import ComponentRecord, record_of_events
+from relwatch.models.history.tally import total
 from relwatch.models.instants import DAWN, HOUR, NEVER, iso
 from relwatch.models.plant.plant import Component, Plant
 from relwatch.models.plant.priors import Prior
 
 _UNTYPED = "asset"
-_BLANK = Component("", None, Prior(0), Prior(0), 1, Prior(0), None, "none", DAWN, NEVER)
+_BLANK = Component("", None, ())
 
 
 def draft(name: str, events: Sequence[Event], types: Mapping[str, str], zone: ZoneInfo) -> str:
@@ -23,7 +24,7 @@ def draft(name: str, events: Sequence[Event], types: Mapping[str, str], zone: Zo
     names = sorted({event.component for event in events} - {""}, key=_natural)
     since, until = min(event.time for event in events), max(event.time for event in events)
     components = {own: replace(_BLANK, name=own) for own in names}
-    plant = Plant(name, "", zone, since, until, components, (), (), (), {}, ())
+    plant = Plant(name, "", zone, since, until, components)
     by_type: dict[str, list[ComponentRecord]] = defaultdict(list)
     for own, record in record_of_events(plant, events, until).components.items():
         by_type[types.get(own, _UNTYPED)].append(record)
@@ -56,10 +57,9 @@ def draft(name: str, events: Sequence[Event], types: Mapping[str, str], zone: Zo
 
 
 def _type(name: str, records: Sequence[ComponentRecord]) -> list[str]:
-    failures = sum(own.tally.failures for own in records)
-    repairs = sum(own.tally.repairs for own in records)
+    failures, repairs, repair_time = total(e for own in records for e in own.tally.modes.values())
     uptime_h = sum(own.uptime_h for own in records)
-    repair_h = sum(own.tally.repair_time for own in records) / HOUR
+    repair_h = repair_time / HOUR
     rate = (
         f"{(failures or 0.5) / uptime_h:.3g}/h  # {counted(failures, 'failure')} in "
         if uptime_h

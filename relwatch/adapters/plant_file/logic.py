@@ -1,87 +1,162 @@
-"""From `fails_when`, `works_when` and `network` to failure logic, with names resolved."""
+"""From what a system or subsystem says to failure logic, with names resolved."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Mapping
 from graphlib import CycleError, TopologicalSorter
+from pathlib import Path
+from typing import Protocol
 
-from relwatch.adapters.plant_file.forms import GateForm, NetworkForm, PlantForm, SubsystemForm
+from relwatch.adapters.plant_file.components import Components, constant
+from relwatch.adapters.plant_file.forms import PlantForm
+from relwatch.adapters.plant_file.system_forms import FaultTreeForm, GateForm, NetworkForm, SubsystemForm, VoteForm
 from relwatch.adapters.validation import KeyPath
 from relwatch.adapters.yaml_document import Document
-from relwatch.models.errors import suggestion
-from relwatch.models.plant.structure import Gate, Link, Logic, Network
+from relwatch.models.errors import listing, suggestion
+from relwatch.models.plant.plant import DETECTED, HIDDEN, Component, Plant
+from relwatch.models.plant.structure import Gate, Link, Logic, Network, Not, bottom_up, degrading_vote, renamed
 
 
-def system_logic(document: Document, form: PlantForm) -> dict[str, Logic]:
-    """Per system. A system may name components, subsystems and other systems."""
-    for name in form.subsystems:
-        for others, noun in ((form.components, "component"), (form.systems, "system")):
-            if name in others:
-                told = f'"{name}" is both a subsystem and a {noun}. Rename one of them.'
-                raise document.error(("subsystems", name), told)
-    parts: dict[str, SubsystemForm] = {**form.subsystems, **form.systems}
-    uses = {
-        name: [used for used in _names(part) if used in parts and used not in form.components]
-        for name, part in parts.items()
-    }
-    try:
-        order = list(TopologicalSorter(uses).static_order())
-    except CycleError as error:
-        loop = error.args[1][::-1]
-        section = "systems" if loop[0] in form.systems else "subsystems"
-        told = f'"{loop[0]}" contains itself: {" → ".join(loop)}. Remove one of these uses.'
-        raise document.error((section, loop[0]), told) from None
-    known: dict[str, Logic] = {name: name for name in form.components}
-    built = {}
-    for name in order:
-        section = "systems" if name in form.systems else "subsystems"
-        built[name] = _Translator(document, known, (section, name)).whole(parts[name])
-        known.setdefault(name, built[name])
-    return {name: built[name] for name in form.systems}
+class Tree(Protocol):
+    @property
+    def logic(self) -> Logic: ...
+
+    @property
+    def probabilities(self) -> Mapping[str, float]:
+        """Of the basic events that do not depend on time."""
+
+    @property
+    def common_causes(self) -> tuple[str, ...]: ...
+
+    @property
+    def fingerprint(self) -> str: ...
 
 
-def _names(part: SubsystemForm) -> Iterator[str]:
-    links = part.network.links if part.network else []
-    stack = [part.fails_when, part.works_when, *(link.through for link in links)]
-    while stack:
-        if isinstance(logic := stack.pop(), GateForm):
-            stack += logic.all or logic.any or logic.of or []
-        elif logic is not None:
-            yield logic
+TreeReader = Callable[[Path, str | None], Tree]
 
 
-class _Translator:
-    def __init__(self, document: Document, known: dict[str, Logic], place: tuple[str, str]) -> None:
-        self._document, self._known, self._place = document, known, place
-        self._owner = f'{place[0].removesuffix("s")} "{place[1]}"'
+class LogicReader:
+    """A system may name components, their modes, machines, subsystems and other systems."""
 
-    def whole(self, part: SubsystemForm) -> Logic:
+    def __init__(
+        self, document: Document, form: PlantForm, plant: Plant, components: Components, read_tree: TreeReader
+    ) -> None:
+        self._document, self._plant, self._components, self._read_tree = document, plant, components, read_tree
+        self._known: dict[str, Logic] = {leaf: leaf for leaf in plant.leaves}
+        for name, own in plant.components.items():
+            if own.modes[0].name != name:  # so that cut sets name the modes
+                self._known[name] = Gate(1, tuple(mode.name for mode in own.modes))
+        self.built: dict[str, Logic] = {}
+        self.constants: dict[str, Component] = {}
+        """The basic events of fault trees that the plant file does not describe."""
+        self.tree_digests: list[str] = []
+        parts: dict[str, SubsystemForm] = {**form.subsystems, **form.systems}
+        for name in self._in_order(form, parts):
+            section = "systems" if name in form.systems else "subsystems"
+            self._owner = f'{section.removesuffix("s")} "{name}"'
+            self.built[name] = self._whole(parts[name], (section, name))
+            self._known.setdefault(name, self.built[name])
+            if not any(isinstance(part, str) for part in bottom_up(self.built[name])):
+                raise document.error((section, name), f"{self._owner} depends on no component.")
+
+    def _in_order(self, form: PlantForm, parts: Mapping[str, SubsystemForm]) -> list[str]:
+        for name in form.subsystems:
+            if name in self._known or name in self._components.groups or name in form.systems:
+                told = f'"{name}" is a subsystem, and something else too. Rename one of them.'
+                raise self._document.error(("subsystems", name), told)
+        uses = {
+            name: [used for used in _names(part) if used in parts and used not in self._known and used not in self._components.groups]
+            for name, part in parts.items()
+        }
+        try:
+            return list(TopologicalSorter(uses).static_order())
+        except CycleError as error:
+            loop = error.args[1][::-1]
+            section = "systems" if loop[0] in form.systems else "subsystems"
+            told = f'"{loop[0]}" contains itself: {" → ".join(loop)}. Remove one of these uses.'
+            raise self._document.error((section, loop[0]), told) from None
+
+    def _whole(self, part: SubsystemForm, place: KeyPath) -> Logic:
         if part.network is not None:
-            return self._network(part.network, (*self._place, "network"))
+            return self._network(part.network, (*place, "network"))
+        if part.fault_tree is not None:
+            return self._fault_tree(part.fault_tree, (*place, "fault_tree"))
         key = "works_when" if part.fails_when is None else "fails_when"
-        return self._logic(getattr(part, key), (*self._place, key), works=key == "works_when")
+        return self._logic(getattr(part, key), (*place, key), works=key == "works_when")
+
+    def _name(self, name: str, place: KeyPath) -> Logic:
+        if len(self._components.expanded(name)) > 1:
+            told = f'"{name}" is a group. Say how it counts: {{all: [{name}]}}, any, or at_least.'
+            raise self._document.error(place, told)
+        [name] = self._components.expanded(name)
+        if name not in self._known:
+            hint = suggestion(name, self._known) or ' Add it under "components".'
+            raise self._document.error(place, f'{self._owner} names "{name}", which is no component.{hint}')
+        if (machine := self._plant.machines.get(name)) and not machine.failed:
+            told = f'machine "{name}" has no "failed" states. List them, or name a state: "{name}.STATE".'
+            raise self._document.error(place, told)
+        return self._known[name]
+
+    def _inputs(self, given: list[str] | list[str | GateForm], place: KeyPath) -> list[tuple[str | GateForm, KeyPath]]:
+        inputs: list[tuple[str | GateForm, KeyPath]] = []
+        seen = set()
+        for i, entry in enumerate(given):
+            for own in self._components.expanded(entry) if isinstance(entry, str) else [entry]:
+                if isinstance(own, str) and own in seen:
+                    told = f'{self._owner} lists "{own}" twice in one gate. Correct or remove one.'
+                    raise self._document.error((*place, i), told)
+                seen.add(own if isinstance(own, str) else None)
+                inputs.append((own, (*place, i)))
+        return inputs
 
     def _logic(self, form: str | GateForm, place: KeyPath, *, works: bool) -> Logic:
         if isinstance(form, str):
-            if form not in self._known:
-                hint = suggestion(form, self._known) or ' Add it under "components".'
-                told = f'{self._owner} names "{form}", which is no component.{hint}'
-                raise self._document.error(place, told)
-            return self._known[form]
+            return self._name(form, place)
+        if form.opposite is not None:
+            return Not(self._logic(form.opposite, (*place, "not"), works=works))
+        if form.vote is not None:
+            return self._vote(form.vote, (*place, "vote"))
         key = "all" if form.all else "any" if form.any else "of"
-        given, seen = getattr(form, key), set()
-        for i, entry in enumerate(given):
-            if isinstance(entry, str):
-                if entry in seen:
-                    told = (
-                        f'{self._owner} lists "{entry}" twice in one gate. Correct or remove one.'
-                    )
-                    raise self._document.error((*place, key, i), told)
-                seen.add(entry)
-        inputs = [
-            self._logic(entry, (*place, key, i), works=works) for i, entry in enumerate(given)
-        ]
+        inputs = [self._logic(*own, works=works) for own in self._inputs(getattr(form, key), (*place, key))]
         needed = form.at_least or (len(inputs) if form.all else 1)
+        if needed > len(inputs):
+            raise self._document.error(place, f"at least {needed} of {len(inputs)} can never be true.")
         # k of n have to work, so it takes n - k + 1 failures.
         return Gate(len(inputs) - needed + 1 if works else needed, tuple(inputs))
+
+    def _vote(self, form: VoteForm, place: KeyPath) -> Logic:
+        dropped: list[Logic] = []
+        silent: list[Logic] = []
+        for name, where in self._inputs(form.of, (*place, "of")):
+            if not isinstance(name, str) or (component := self._plant.components.get(name)) is None:
+                hint = suggestion(str(name), self._plant.components)
+                raise self._document.error(where, f'a vote takes components, and "{name}" is none.{hint}')
+            flagged = [f"{name}.{aspect}" for aspect in form.drops or [DETECTED]]
+            others = [mode.name for mode in component.modes if mode.name not in flagged]
+            if f"{name}.{DETECTED}" in flagged:
+                others = [f"{name}.{HIDDEN}"] * any(self._plant.can_hide(m.name) for m in component.modes)
+            dropped.append(Gate(1, tuple(self._name(own, (*place, "drops")) for own in flagged)))
+            silent.append(Gate(1, tuple(others)))
+        needs = [form.needs.get(left, 0) for left in range(1, len(dropped) + 1)]
+        for left, (before, needed) in enumerate(zip([0, *needs], needs, strict=False), start=1):
+            if not 1 <= needed <= before + 1:
+                told = (
+                    f'"needs" has to say, for each number of inputs left from 1 to {len(needs)}, how many '
+                    f"must work: at most one more than with one fewer. Correct the entry for {left}."
+                )
+                raise self._document.error((*place, "needs"), told)
+        return degrading_vote(dropped, silent, needs, fails_with_none=form.none_left == "fails")
+
+    def _fault_tree(self, form: FaultTreeForm, place: KeyPath) -> Logic:
+        tree = self._read_tree(self._document.path.parent / form.file, form.top)
+        if tree.common_causes:
+            told = f'the tree has the common-cause groups {listing(tree.common_causes)}. State them under "common_causes" instead.'
+            raise self._document.error(place, told)
+        events = [part for part in bottom_up(tree.logic) if isinstance(part, str)]
+        for name in events:
+            if name not in self._known and name in tree.probabilities:
+                self.constants[name] = Component(name, None, (constant(name, tree.probabilities[name]),), is_condition=True)
+                self._known[name] = name
+        self.tree_digests.append(tree.fingerprint)
+        return renamed(tree.logic, {name: self._name(name, place) for name in events})
 
     def _network(self, form: NetworkForm, place: KeyPath) -> Network:
         links, places = [], []
@@ -112,3 +187,13 @@ class _Translator:
                     told = f'junction "{junction}" of {self._owner} is a dead end.{hint}'
                     raise self._document.error((*place, "links", i), told)
         return network
+
+
+def _names(part: SubsystemForm) -> Iterator[str]:
+    links = part.network.links if part.network else []
+    stack = [part.fails_when, part.works_when, *(link.through for link in links)]
+    while stack:
+        if isinstance(logic := stack.pop(), GateForm):
+            stack += logic.all or logic.any or logic.of or [logic.opposite]
+        elif logic is not None:
+            yield logic

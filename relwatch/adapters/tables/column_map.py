@@ -6,12 +6,13 @@ from typing import Annotated, Literal
 from pydantic import AfterValidator, BeforeValidator
 
 from relwatch.adapters.timestamps import DateOrder
-from relwatch.adapters.validation import Form, Format, Zone
+from relwatch.adapters.validation import Form, Format, Zone, listed
 from relwatch.adapters.yaml_document import read_yaml
 
 Role = Literal[
     "component", "type", "start", "end", "time", "kind", "id", "outage", "revision", "count",
-    "signal", "value", "unit", "task", "error", "cause", "note", "of", "feed", "recovered",
+    "signal", "value", "unit", "task", "error", "cause", "mode", "note", "of", "feed",
+    "recovered",
 ]  # fmt: skip
 Meaning = Literal[
     "failure", "maintenance", "ignore", "repair", "maintenance_start", "maintenance_end",
@@ -27,9 +28,7 @@ def _encoding(name: str) -> str:
     return name
 
 
-_OneOrMore = Annotated[
-    list[str], BeforeValidator(lambda given: [given] if isinstance(given, str) else given)
-]
+_OneOrMore = Annotated[list[str], BeforeValidator(listed)]
 
 
 class ColumnMap(Form):

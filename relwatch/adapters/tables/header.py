@@ -29,7 +29,7 @@ _ALSO_CALLED: dict[Role, str] = {
 }
 _OUTAGE_ROLES: tuple[Role, ...] = (
     *("component", "start", "end"),
-    *("type", "kind", "id", "outage", "revision", "cause", "note"),
+    *("type", "kind", "id", "outage", "revision", "cause", "mode", "note"),
 )
 _EVENT_ROLES = (
     "component",

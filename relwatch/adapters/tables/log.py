@@ -4,6 +4,7 @@ An outage row becomes a start and an end under one `outage` key. The key is the 
 else its start time, so a later export of the same outage meets the earlier one and closes it.
 """
 
+import hashlib
 import re
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field, replace
@@ -14,7 +15,7 @@ from zoneinfo import ZoneInfo
 from relwatch.adapters.event_fields import Intake, Rejected, event_from
 from relwatch.adapters.tables.column_map import ColumnMap
 from relwatch.adapters.tables.header import HEADER_WORDS, Header, find_header
-from relwatch.adapters.tables.rows import Row, rows
+from relwatch.adapters.tables.rows import DATE, Row, rows
 from relwatch.adapters.text import read_text
 from relwatch.adapters.timestamps import date_order, instant
 from relwatch.adapters.validation import name
@@ -53,6 +54,8 @@ _Cells = dict[str, str]
 
 @dataclass
 class Log(Intake):
+    digest: str = ""
+    """Of the file's text."""
     rows: int = 0
     skipped: int = 0
     """Rows that the map leaves out."""
@@ -75,7 +78,13 @@ def read_log(
         for row in rows(lines, header.separator, header.row.line + header.row.text.count("\n"))
         if row.cells != header.cells and not _is_comment(row)
     ]
+    if header.of_outages and "type" in header.columns and "kind" not in header.columns:
+        column = header.columns["type"][0]
+        words = {cell.lower() for row in body for cell in (row.cells or [])[column : column + 1]}
+        if any(_ALSO_MEANS.get(word, word) in _OUTAGE_KINDS for word in words):
+            header.columns["kind"] = header.columns.pop("type")  # of the outage, not the component
     log = _Reader(path, header, body, column_map, column_map.timezone or zone).read()
+    log.digest = hashlib.sha256(text.encode()).hexdigest()[:16]
     if guessed:
         log.notes.append(f'It is not UTF-8, and was read as {guessed}. A map can set "encoding".')
     if header.unused:
@@ -86,7 +95,7 @@ def read_log(
 
 
 def _is_comment(row: Row) -> bool:
-    return row.text.startswith("#") and not any((row.cells or [])[2:])
+    return row.text.startswith("#") and not DATE.search(" ".join((row.cells or [])[1:]))
 
 
 def _matches(cell: str, patterns: Sequence[str]) -> bool:

@@ -111,11 +111,12 @@ def import_logs(
     files: Annotated[list[Path], typer.Argument(metavar="FILE...", help="Outage or event logs.")],
     data: _Data,
     column_map: _Map = None,
+    anyway: Annotated[bool, typer.Option("--anyway", help="Also if a file was read otherwise before.")] = False,
 ) -> None:
     """Add logs to the journal."""
     from relwatch.daemon.cli import logs
 
-    logs.import_logs(plant, files, data, column_map)
+    logs.import_logs(plant, files, data, column_map, anyway=anyway)
 
 
 @app.command()

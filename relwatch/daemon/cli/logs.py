@@ -30,15 +30,22 @@ def init(path: Path, map_path: Path | None, timezone: str | None) -> None:
     _tell_of(path, log)
     if not any(event.component for event in log.events):
         raise InputError(f"{path}: has no readable row that names a component.")
-    print(draft(path.stem, log.events, log.types, zone), end="")
+    warn(f"{path}: {told}" for told in _ahead(log))
+    events = [event for event in log.events if event.time <= clock.now() + DAY] or log.events
+    print(draft(path.stem, events, log.types, zone), end="")
 
 
-def import_logs(plant_path: Path, paths: Sequence[Path], data: Path, map_path: Path | None) -> None:
+def import_logs(
+    plant_path: Path, paths: Sequence[Path], data: Path, map_path: Path | None, *, anyway: bool
+) -> None:
     plant, column_map = load_plant(plant_path), load_map(map_path)
     logs = [read_log(path, column_map, plant.timezone, plant.components) for path in paths]
     with Journal(data) as journal:
         for path, log in zip(paths, logs, strict=True):
-            source, stored = f"file {path.name}", 0
+            if not anyway:
+                _refuse_another_reading(journal, path, log)
+        for path, log in zip(paths, logs, strict=True):
+            source, stored = f"file {path.name} {log.digest}", 0
             journal.append(Intake(rejected=log.rejected), source)
             for first in range(0, len(log.events), _EVENTS_PER_COMMIT):
                 chunk = log.events[first : first + _EVENTS_PER_COMMIT]
@@ -56,6 +63,23 @@ def import_logs(plant_path: Path, paths: Sequence[Path], data: Path, map_path: P
             raise InputError(f"{path}: not one row was taken. Correct the file or the map.")
 
 
+def _refuse_another_reading(journal: Journal, path: Path, log: Log) -> None:
+    now = {(event.component, event.kind, event.time) for event in log.events}
+    named = {component for component, *_ in now}
+    for event in journal.of_source(f" {log.digest}"):
+        if event.component in named and (event.component, event.kind, event.time) not in now:
+            raise InputError(
+                f"{path}: was imported before under another time zone or map, which gave a "
+                f"{event.kind} of {event.component} at {iso(event.time)}. Both readings would "
+                "count. Import into a new data directory, or pass --anyway if both are right."
+            )
+
+
+def _ahead(log: Log) -> list[str]:
+    last = max((event.time for event in log.events), default=0)
+    return [f"It reaches into the future, to {iso(last)}. Check its dates."] * (last > clock.now() + DAY)
+
+
 def _tell_of(path: Path, log: Log) -> None:
     warn(f"{path}: {note}" for note in log.notes)
     warn(f"{rejected.where}: {rejected.reason}" for rejected in log.rejected[:_REASONS_SHOWN])
@@ -71,13 +95,12 @@ def _misfits(plant: Plant, log: Log) -> list[str]:
             f"The plant file does not name {listing(strangers)}. Their events are kept, and count "
             f"once it does.{suggestion(strangers[0], plant.components)}"
         )
-    if log.events:
-        last = max(event.time for event in log.events)
-        if last > clock.now() + DAY:
-            told.append(f"It reaches into the future, to {iso(last)}. Check its dates.")
-        elif plant.observed_until is not None and last > plant.observed_until:
-            told.append(f"It runs to {iso(last)}, past observed_until. Move that to count it all.")
-    return told
+    times = [event.time for event in log.events]
+    if times and plant.observed_since is not None and min(times) < plant.observed_since:
+        told.append(f"It starts at {iso(min(times))}, before observed_since. Move that to count it all.")
+    if times and plant.observed_until is not None and max(times) > plant.observed_until:
+        told.append(f"It runs to {iso(max(times))}, past observed_until. Move that to count it all.")
+    return told + _ahead(log)
 
 
 def quarantine(data: Path, limit: int, *, as_json: bool) -> None:

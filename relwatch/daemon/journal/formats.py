@@ -34,6 +34,7 @@ CREATE TABLE events (
 );
 CREATE INDEX events_by_id ON events (component, id) WHERE id IS NOT NULL;
 CREATE INDEX events_by_outage ON events (component, outage) WHERE outage IS NOT NULL;
+CREATE INDEX events_but_readings ON events (component) WHERE kind != 'reading';
 CREATE INDEX events_of_feeds ON events (position) WHERE feed IS NOT NULL;
 CREATE TABLE quarantine (
     number INTEGER PRIMARY KEY AUTOINCREMENT,

@@ -12,6 +12,7 @@ from relwatch.daemon.journal.database import Database, digest
 from relwatch.daemon.journal.quarantine import Quarantine
 from relwatch.models.errors import InputError
 from relwatch.models.events.event import Event, Kind
+from relwatch.models.history.checkpoint import Stream
 
 FILE_NAME = "journal.sqlite"
 
@@ -87,16 +88,16 @@ class Journal:
         )
         return [(row[0], _event(row[1:])) for row in rows]
 
-    def of_component(
-        self, name: str, through: int, kinds: Sequence[Kind] = tuple(Kind)
-    ) -> list[Event]:
-        return self._events(
-            f"WHERE component = ? AND feed IS NULL AND +position <= ?"
-            f" AND kind IN ({', '.join('?' * len(kinds))})",
-            name,
-            through,
-            *kinds,
-        )
+    def of_stream(self, stream: Stream, through: int) -> list[Event]:
+        where = "WHERE component = ? AND feed IS NULL AND +position <= ?"
+        if not stream.readings:
+            where = f"INDEXED BY events_but_readings {where} AND kind != 'reading'"
+        return list(filter(stream.holds, self._events(where, stream.component, through)))
+
+    def of_source(self, ending: str) -> list[Event]:
+        """The events that came from a source whose name ends so."""
+        batches = "SELECT batch FROM batches WHERE source LIKE '%' || ?"
+        return self._events(f"WHERE batch IN ({batches})", ending) if self.database.query(batches, ending) else []
 
     def of_feeds(self, through: int) -> list[Event]:
         return self._events(

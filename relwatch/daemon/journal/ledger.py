@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from relwatch.daemon.journal.journal import Journal
 from relwatch.models.errors import InputError
 from relwatch.models.events.event import Event
-from relwatch.models.history.checkpoint import Checkpoint
+from relwatch.models.history.checkpoint import Checkpoint, Stream, by_stream
 from relwatch.models.history.observation import Observation, observe
 from relwatch.models.history.record import Record, record, seen_by, service
 from relwatch.models.history.spans import Span
@@ -23,7 +23,7 @@ class Ledger:
 
     position: int = 0
     observation: Observation = field(default_factory=lambda: Observation((), ()))
-    checkpoints: Mapping[str, Checkpoint] = field(default_factory=dict)
+    checkpoints: Mapping[Stream, Checkpoint] = field(default_factory=dict)
     services: Mapping[str, Span] = field(default_factory=dict)
 
     def advanced(
@@ -39,35 +39,39 @@ class Ledger:
         observation = observe(plant, journal.of_feeds(position), at)
         agreed_before = observation.agrees_before(self.observation)
         outdated = {
-            name
-            for name, checkpoint in self.checkpoints.items()
-            if checkpoint.cut >= agreed_before
-            or checkpoint.folded.last_event > at
-            or self.services[name] != service(plant, name)
+            stream
+            for stream, checkpoint in self.checkpoints.items()
+            if checkpoint.folded.last_event > at
+            or (not stream.readings
+            and (
+                checkpoint.cut >= agreed_before
+                or self.services[stream.component] != service(plant, stream.component)
+            ))
         }
         checkpoints = dict(self.checkpoints)
 
-        def keep(name: str, checkpoint: Checkpoint) -> None:
-            checkpoints[name] = checkpoint.compacted(seen_by(plant, name, observation, at), at)
+        def keep(stream: Stream, checkpoint: Checkpoint) -> None:
+            seen = seen_by(plant, stream.component, observation, at)
+            checkpoints[stream] = checkpoint.compacted(seen, at)
 
         for after in range(self.position, position, _EVENTS_AT_ONCE):
             through = min(after + _EVENTS_AT_ONCE, position)
-            relatives = _by_component(journal.relatives(after, through))
-            news = _by_component(event for _, event in journal.between(after, through))
-            for name in news.keys() - outdated:
-                checkpoint = checkpoints.get(name)
+            relatives = by_stream(journal.relatives(after, through))
+            news = by_stream(event for _, event in journal.between(after, through))
+            for stream in news.keys() - outdated:
+                checkpoint = checkpoints.get(stream)
                 if checkpoint is None:
-                    keep(name, Checkpoint(tuple(news[name])))
-                elif checkpoint.accepts(news[name], relatives[name]):
-                    keep(name, checkpoint.extended(news[name]))
+                    keep(stream, Checkpoint(tuple(news[stream])))
+                elif checkpoint.accepts(news[stream], relatives[stream]):
+                    keep(stream, checkpoint.extended(news[stream]))
                 else:
-                    outdated.add(name)
-        for name, checkpoint in checkpoints.items():
-            if name in outdated:
-                keep(name, Checkpoint(tuple(journal.of_component(name, position))))
+                    outdated.add(stream)
+        for stream, checkpoint in checkpoints.items():
+            if stream in outdated:
+                keep(stream, Checkpoint(tuple(journal.of_stream(stream, position))))
             elif checkpoint.tail:
-                keep(name, checkpoint)
-        services = {name: service(plant, name) for name in checkpoints}
+                keep(stream, checkpoint)
+        services = {stream.component: service(plant, stream.component) for stream in checkpoints}
         return Ledger(position, observation, checkpoints, services)
 
     def record(self, plant: Plant, at: Instant) -> Record:
@@ -78,11 +82,3 @@ class Ledger:
         """The time of the first event that is dated after `at`."""
         tails = (event.time for own in self.checkpoints.values() for event in own.tail)
         return min((time for time in tails if time > at), default=NEVER)
-
-
-def _by_component(events: Iterable[Event]) -> dict[str, list[Event]]:
-    grouped = defaultdict(list)
-    for event in events:
-        if event.feed is None:
-            grouped[event.component].append(event)
-    return grouped

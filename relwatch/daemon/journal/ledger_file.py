@@ -5,14 +5,15 @@ import json
 from dataclasses import astuple
 from functools import cache
 from pathlib import Path
+from typing import Any
 
 from relwatch import models
 from relwatch.daemon.journal.journal import Journal
 from relwatch.daemon.journal.ledger import Ledger
 from relwatch.models.events.event import Event, Kind
-from relwatch.models.history.checkpoint import Checkpoint
+from relwatch.models.history.checkpoint import Checkpoint, Stream
 from relwatch.models.history.observation import Observation
-from relwatch.models.history.tally import Tally
+from relwatch.models.history.tally import Evidence, Tally
 
 FILE_NAME = "checkpoints.json"
 
@@ -30,16 +31,22 @@ def _checksum(body: bytes) -> bytes:
 
 
 def save(ledger: Ledger, journal: Journal) -> None:
-    components = {
-        name: [[event.stated() for event in own.tail], astuple(own.folded), own.cut]
-        for name, own in ledger.checkpoints.items()
-    }
+    components = [
+        [stream, [e.stated() for e in own.tail], vars(own.folded) | {"weeks": hex(own.folded.weeks)}, own.cut]
+        for stream, own in ledger.checkpoints.items()
+    ]
     seal = journal.seal(ledger.position)
     parts = [ledger.position, seal, astuple(ledger.observation), components, ledger.services]
     body = json.dumps(parts).encode()
     unfinished = journal.directory / f"{FILE_NAME}.new"
     unfinished.write_bytes(_checksum(body) + b"\n" + body)
     unfinished.replace(journal.directory / FILE_NAME)
+
+
+def _tally(saved: dict[str, Any]) -> Tally:
+    saved["modes"] = {mode: Evidence(*own) for mode, own in saved["modes"].items()}
+    saved["weeks"] = int(saved["weeks"], 16)
+    return Tally(**saved)
 
 
 def load(journal: Journal) -> Ledger:
@@ -53,12 +60,12 @@ def load(journal: Journal) -> Ledger:
     if seal != journal.seal(position):
         return Ledger()
     checkpoints = {
-        name: Checkpoint(
+        Stream(*stream): Checkpoint(
             tuple(Event(**{**event, "kind": Kind(event["kind"])}) for event in tail),
-            Tally(*folded),
+            _tally(folded),
             cut,
         )
-        for name, (tail, folded, cut) in components.items()
+        for stream, tail, folded, cut in components
     }
     observation = Observation(tuple(map(tuple, window)), tuple(map(tuple, gaps)), live_since)
     return Ledger(position, observation, checkpoints, {n: tuple(s) for n, s in services.items()})

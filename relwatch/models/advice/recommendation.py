@@ -1,6 +1,6 @@
 """One piece of advice, and what advice is worked out from."""
 
-from collections.abc import Collection, Mapping
+from collections.abc import Mapping, Set
 from dataclasses import dataclass
 
 import numpy as np
@@ -22,12 +22,16 @@ class Recommendation:
 
 @dataclass(frozen=True)
 class Exposure:
-    """A system, and how likely each member is to be down over the horizon if it is up now."""
+    """A system, and how likely each of its basic events is over the horizon if it is false now."""
 
-    structure: StructureDiagram
+    structure: StructureDiagram | None
+    """None if the logic is too large for a diagram."""
     unavailability: Mapping[str, float]
+    owners: Mapping[str, str]
+    """Per basic event, its component. The states of machines are left out."""
 
-    def given(self, down: Collection[str]) -> Array:
-        """One column of probabilities for the diagram."""
-        members = self.structure.members
-        return np.array([[1.0 if name in down else self.unavailability[name]] for name in members])
+    def single_points(self, down: Set[str]) -> tuple[str, ...]:
+        """The basic events of working components that alone would take the system down."""
+        broken = {owner for leaf, owner in self.owners.items() if leaf in down or owner in down}
+        deciding = self.structure.single_points(down) if self.structure else ()
+        return tuple(leaf for leaf in deciding if leaf in self.owners and self.owners[leaf] not in broken)

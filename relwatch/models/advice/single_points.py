@@ -17,12 +17,12 @@ def protections(
     """
     at_stake: dict[str, dict[str, float]] = defaultdict(dict)
     for system, exposure in systems.items():
-        structure = exposure.structure
-        if not down.isdisjoint(structure.members):
-            by_design = structure.single_points(())
-            for name in structure.single_points(down):
-                if name not in by_design:
-                    at_stake[name][system] = exposure.unavailability[name] * horizon_h
+        if not down.isdisjoint(exposure.owners):
+            by_design = exposure.single_points(frozenset())
+            for leaf in exposure.single_points(down):
+                if leaf not in by_design:
+                    hours = at_stake[exposure.owners[leaf]]
+                    hours[system] = hours.get(system, 0) + exposure.unavailability.get(leaf, 0) * horizon_h
     advice = [
         Recommendation(
             "protect",

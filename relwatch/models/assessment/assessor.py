@@ -12,6 +12,7 @@ from relwatch.models.assessment.results import (
     Assessment,
     ComponentDesign,
     ComponentResult,
+    ModeResult,
     PlantIdentity,
     Solution,
     SystemResult,
@@ -19,16 +20,16 @@ from relwatch.models.assessment.results import (
 )
 from relwatch.models.errors import InputError, listing
 from relwatch.models.estimates.conjugate import posteriors
-from relwatch.models.estimates.posterior import Parameter, Posteriors, Role, means
+from relwatch.models.estimates.posterior import Parameter, Posteriors, Role, added, means
 from relwatch.models.history.doubts import doubts
 from relwatch.models.history.record import ComponentRecord, Record, State
 from relwatch.models.instants import DAWN, HOUR, to_datetime
 from relwatch.models.plant.plant import Component, Plant
-from relwatch.models.systems.chains.present import Present
-from relwatch.models.systems.diagrams.bdd import StructureDiagram
-from relwatch.models.systems.markov_cuts import solver
-from relwatch.models.systems.markov_cuts.model import CutModel
-from relwatch.models.systems.question import Question
+from relwatch.models.assessment.present_state import present_of, system_state
+from relwatch.models.systems.methods import Compiled
+from relwatch.models.systems.model import SystemModel
+from relwatch.models.systems.question import Method, Question
+from relwatch.models.systems.solver import Study
 
 MOST_DRAWS = 100_000
 LONGEST_HORIZON_H = 1e9
@@ -39,6 +40,7 @@ class Options:
     horizon_h: float | None = None
     draws: int | None = None
     seed: int = 0
+    method: Method = Method.AUTO
 
     def __post_init__(self) -> None:
         if self.horizon_h is not None and not 0 < self.horizon_h <= LONGEST_HORIZON_H:
@@ -54,39 +56,50 @@ class Assessor:
         self.plant = plant
         self._identity = PlantIdentity(plant.name, plant.fingerprint)
         self._priors = posteriors(plant, {})
-        self.models = {
-            name: CutModel(plant, system, means(self._priors))
+        self.systems = {
+            name: Compiled(SystemModel(plant, system), means(self._priors))
             for name, system in plant.systems.items()
         }
 
+    def _as_designed(self, options: Options) -> Question:
+        return Question(self._priors, options.method, options.draws, options.seed, options.horizon_h)
+
     def solve(self, options: Options) -> Solution:
-        question = Question(self._priors, options.draws, options.seed, options.horizon_h)
+        question = self._as_designed(options)
         return Solution(
             self._identity,
             options.seed,
             {name: _design(c, self._priors) for name, c in self.plant.components.items()},
-            {name: solver.solve(model, question) for name, model in self.models.items()},
+            {name: Study(own, question).figures() for name, own in self.systems.items()},
             self.plant.warnings,
         )
 
+    def unavailability(self, system: str, options: Options) -> tuple[float, str]:
+        """As designed, at the means: over the mission or else the long run. And the method."""
+        return Study(self.systems[system], self._as_designed(options)).unavailability()
+
     def assess(self, record: Record, options: Options, position: int | None = None) -> Assessment:
         plant, horizon_h = self.plant, options.horizon_h or 720.0
-        learned, present = posteriors(plant, record.components), _present(record)
+        learned, present = posteriors(plant, record.components), present_of(plant, record)
         planned = frozenset(
             name
             for name, own in record.components.items()
             if own.in_service and own.tally.downtime > own.tally.failed_time
         )
-        question = Question(learned, options.draws, options.seed, horizon_h, present, planned)
+        question = Question(learned, options.method, options.draws, options.seed, horizon_h, present, planned)
         systems, exposures = {}, {}
-        for name, model in self.models.items():
-            figures, structure = solver.solve(model, question), model.structure
-            state = _state(structure, present, stale=record.blind_since is not None)
-            systems[name] = SystemResult(state, structure.single_points(present.down), figures)
+        for name, compiled in self.systems.items():
+            figures, model = Study(compiled, question).figures(), compiled.model
             members = figures.forecast.components if figures.forecast else {}
-            exposures[name] = Exposure(
-                structure, {member: own.mean_unavailability for member, own in members.items()}
+            owners = {leaf: plant.leaves[leaf].owner for leaf in model.leaves}
+            exposures[name] = exposure = Exposure(
+                model.diagram,
+                {leaf: own.mean_unavailability for leaf, own in members.items()},
+                {leaf: owner for leaf, owner in owners.items() if owner in plant.components},
             )
+            state = system_state(plant, model.system, present, stale=record.blind_since is not None)
+            systems[name] = SystemResult(state, exposure.single_points(present.down), figures)
+        failed_h = {name: hours for name, (hours, _) in present.failed.items()}
         return Assessment(
             plant=self._identity,
             at=to_datetime(record.at),
@@ -102,14 +115,14 @@ class Assessor:
             types=_types(plant, record.components),
             systems=systems,
             recommendations=(
-                *repair_order(exposures, present.failed_h, present.out, horizon_h),
+                *repair_order(exposures, failed_h, present.down, horizon_h),
                 *protections(exposures, present.down, horizon_h),
             ),
             warnings=(*plant.warnings, *doubts(plant, record), *self._absent(record)),
         )
 
     def _absent(self, record: Record) -> list[str]:
-        members = {name for model in self.models.values() for name in model.members}
+        members = {own.name for each in self.systems.values() for own in each.model.components}
         absent = sorted(name for name in members if not record.components[name].in_service)
         told = (
             f"Not in service, but part of a system: {listing(absent)}. The state and the forecast "
@@ -118,42 +131,15 @@ class Assessor:
         return [told] if absent else []
 
 
-def _present(record: Record) -> Present:
-    def ago(instant: int) -> float:
-        return (record.at - instant) / HOUR
-
-    own = record.components
-    return Present(
-        sound_h={
-            name: ago(max(c.start, c.tally.last_test, c.tally.last_renewal))
-            for name, c in own.items()
-        },
-        untested_h={n: ago(c.tally.last_test) for n, c in own.items() if c.tally.last_test > DAWN},
-        age_h={name: ago(c.start) for name, c in own.items()},
-        failed_h={
-            name: ago(c.down_since)
-            for name, c in own.items()
-            if c.state == "failed" and c.down_since is not None
-        },
-        out=frozenset(n for n, c in own.items() if c.state == "maintenance" or not c.in_service),
-        blind_h=0 if record.blind_since is None else ago(record.blind_since),
-    )
-
-
-def _state(structure: StructureDiagram, present: Present, *, stale: bool) -> State:
-    if structure.fails_with(present.down):
-        by_plan = structure.fails_with(present.out) and not structure.fails_with(present.failed_h)
-        return "maintenance" if by_plan else "failed"
-    return "unknown" if stale else "up"
-
-
 def _design(component: Component, laws: Posteriors) -> ComponentDesign:
-    return ComponentDesign(
-        component.type,
-        component.pooling,
-        laws[Parameter(Role.FAILURE_RATE, component.name)].estimate(),
-        laws[Parameter(Role.REPAIR_TIME, component.name)].estimate(),
-    )
+    rates = [laws[Parameter(Role.FAILURE_RATE, mode.name)] for mode in component.modes]
+    times = [laws[Parameter(Role.REPAIR_TIME, mode.name)].estimate() for mode in component.modes]
+    modes = {
+        mode.name.removeprefix(f"{component.name}."): ModeResult(rate.estimate(), time)
+        for mode, rate, time in zip(component.modes, rates, times, strict=True)
+        if mode.name != component.name
+    }
+    return ComponentDesign(component.type, component.pooling, added(rates).estimate(), times[0], modes or None)
 
 
 def _result(component: Component, own: ComponentRecord, laws: Posteriors) -> ComponentResult:

@@ -17,11 +17,20 @@ class PlantIdentity:
 
 
 @dataclass(frozen=True)
+class ModeResult:
+    failure_rate: Estimate
+    repair_time_h: Estimate
+
+
+@dataclass(frozen=True)
 class ComponentDesign:
     type: str | None
     pooling: str
     failure_rate: Estimate
+    """Of all its modes together."""
     repair_time_h: Estimate
+    """Of its first mode."""
+    modes: Mapping[str, ModeResult] | None = field(metadata={"optional": True})
 
 
 @dataclass(frozen=True)

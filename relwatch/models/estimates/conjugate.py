@@ -4,7 +4,7 @@ A component's rate is θ·m, where m is its prior mean and θ ~ Gamma(α, α) be
 With n failures in uptimes Tᵢ the posterior is θ ~ Gamma(α + n, α + Σ mᵢTᵢ). Its mean repair time
 is φ·m with φ ~ InvGamma(a, a − 1). With k finished repairs, and Dᵢ the time in finished and open
 ones, φ ~ InvGamma(a + k, a − 1 + Σ Dᵢ/mᵢ). A pool is one component, or with `pooling: full` the
-components of a type whose priors have the same shape.
+components of a type whose priors have the same shape. Each failure mode learns by itself.
 """
 
 import math
@@ -13,8 +13,9 @@ from collections.abc import Callable, Iterator, Mapping
 
 from relwatch.models.estimates.posterior import Parameter, Posterior, Posteriors, Role
 from relwatch.models.history.record import ComponentRecord
+from relwatch.models.history.tally import Evidence, total
 from relwatch.models.instants import HOUR
-from relwatch.models.plant.plant import Component, Plant
+from relwatch.models.plant.plant import CommonCause, Plant
 from relwatch.models.plant.priors import Prior
 
 _SHIFT_H = 8.0
@@ -26,24 +27,44 @@ _Learned = Iterator[tuple[Parameter, Posterior]]
 
 def posteriors(plant: Plant, records: _Records) -> Posteriors:
     """With no records, these are the priors."""
+    evidence: dict[str, list[Evidence]] = defaultdict(list)
+    for name, own in records.items():
+        for label, part in own.tally.modes.items():
+            evidence[plant.components[name].mode(label).name].append(part)
+
+    def of_rate(component: str, mode: str, prior: Prior) -> tuple[int, float]:
+        uptime_h = records[component].uptime_h if component in records else 0
+        return total(evidence[mode]).failures, prior.mean * uptime_h
+
+    def of_repairs(_component: str, mode: str, prior: Prior) -> tuple[int, float]:
+        seen = total(evidence[mode])
+        return seen.repairs, seen.repair_time / HOUR / (prior.mean or math.inf)
+
     return dict(
         [
-            *_failure_rates(plant, records),
-            *_repair_times(plant, records),
+            *_learned(plant, Role.FAILURE_RATE, of_rate),
+            *_learned(plant, Role.REPAIR_TIME, of_repairs),
+            *_learned(plant, Role.HIDDEN_REPAIR_TIME, lambda *_: (0, 0)),
             *_planned_work(plant, records),
-            *_unlearned(plant),
+            *_of_shocks(plant),
         ]
     )
 
 
-def _pools(plant: Plant, prior_of: Callable[[Component], Prior]) -> dict[str, dict[str, Prior]]:
-    pools: dict[str, dict[str, Prior]] = defaultdict(dict)
+def _learned(plant: Plant, role: Role, seen: Callable[[str, str, Prior], tuple[int, float]]) -> _Learned:
+    """`seen` gives a mode's count and weight."""
+    pools: dict[str, list[tuple[str, str, Prior]]] = defaultdict(list)
     for name, component in plant.components.items():
-        prior = prior_of(component)
-        shared = component.pooling == "full" and component.type is not None and not prior.fixed
-        pool = f"type {component.type} {prior.shape}" if shared else f"component {name}"
-        pools[pool][name] = prior
-    return pools
+        for mode in component.modes:
+            prior: Prior = getattr(mode, role)
+            shared = component.pooling == "full" and component.type is not None and not prior.fixed
+            of_type = f"type {component.type}{mode.name.removeprefix(name)} {prior.shape}"
+            pools[of_type if shared else f"component {mode.name}"].append((name, mode.name, prior))
+    for pool, members in pools.items():
+        counts, weights = zip(*(seen(*member) for member in members), strict=True)
+        count, weight, inverse = sum(counts), math.fsum(weights), role is not Role.FAILURE_RATE
+        for _, owner, prior in members:
+            yield Parameter(role, owner), _updated(prior, count, weight, pool, inverse=inverse)
 
 
 def _updated(prior: Prior, count: int, weight: float, pool: str, *, inverse: bool) -> Posterior:
@@ -55,30 +76,10 @@ def _updated(prior: Prior, count: int, weight: float, pool: str, *, inverse: boo
     return Posterior(prior.mean * factor, shape, inverse, pool)
 
 
-def _failure_rates(plant: Plant, records: _Records) -> _Learned:
-    for pool, priors in _pools(plant, lambda component: component.failure_rate).items():
-        known = [(prior, records[name]) for name, prior in priors.items() if name in records]
-        failures = sum(own.tally.failures for _, own in known)
-        expected = math.fsum(prior.mean * own.uptime_h for prior, own in known)
-        for name, prior in priors.items():
-            posterior = _updated(prior, failures, expected, pool, inverse=False)
-            yield Parameter(Role.FAILURE_RATE, name), posterior
-
-
-def _repair_times(plant: Plant, records: _Records) -> _Learned:
-    for pool, priors in _pools(plant, lambda component: component.repair_time).items():
-        known = [(p, records[name]) for name, p in priors.items() if name in records and p.mean]
-        repairs = sum(own.tally.repairs for _, own in known)
-        taken = math.fsum(own.tally.repair_time / HOUR / prior.mean for prior, own in known)
-        for name, prior in priors.items():
-            posterior = _updated(prior, repairs, taken, pool, inverse=True)
-            yield Parameter(Role.REPAIR_TIME, name), posterior
-
-
 def _planned_work(plant: Plant, records: _Records) -> _Learned:
     """Planned work is taken to go on as in the record: the same share of time, in jobs as long."""
     for name, own in records.items():
-        guess = plant.components[name].repair_time.mean
+        guess = plant.components[name].modes[0].repair_time.mean
         guess = guess if 0 < guess < math.inf else _SHIFT_H
         job_h = (guess + own.tally.planned_job_time / HOUR) / (1 + own.tally.planned_jobs)
         planned_h = (own.tally.downtime - own.tally.failed_time) / HOUR
@@ -89,12 +90,8 @@ def _planned_work(plant: Plant, records: _Records) -> _Learned:
         yield Parameter(Role.PLANNED_WORK_TIME, name), Posterior(lasts_h)
 
 
-def _unlearned(plant: Plant) -> _Learned:
-    for pool, priors in _pools(plant, lambda component: component.hidden_repair_time).items():
-        for name, prior in priors.items():
-            posterior = _updated(prior, 0, 0, pool, inverse=True)
-            yield Parameter(Role.HIDDEN_REPAIR_TIME, name), posterior
-    for cause in plant.common_causes:
+def _of_shocks(plant: Plant) -> _Learned:
+    for cause in (tie for tie in plant.ties if isinstance(tie, CommonCause)):
         for role, stated, inverse in (
             (Role.SHOCK_RATE, cause.rate, False),
             (Role.JOINT_REPAIR_TIME, cause.joint_repair_time, True),

@@ -2,7 +2,7 @@
 
 import hashlib
 import math
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from enum import StrEnum
 from functools import cache
@@ -28,7 +28,7 @@ class Role(StrEnum):
 class Parameter(NamedTuple):
     role: Role
     owner: str
-    """A component or a common cause."""
+    """A mode, a component or a common cause."""
 
 
 Values = Callable[[Parameter], Array]
@@ -61,6 +61,12 @@ class Posterior:
             standard = np.asarray(gammaincinv(self.shape, PERCENTILES), dtype=float)
             percentiles = sorted(self.from_standard(standard).tolist())
         return Estimate(self.mean, Spread(self.mean, *percentiles))
+
+
+def added(rates: Sequence[Posterior]) -> Posterior:
+    """The Gamma law with the mean and variance of the sum of independent rates."""
+    mean, variance = sum(r.mean for r in rates), sum(r.mean**2 / r.shape for r in rates)
+    return rates[0] if len(rates) == 1 else Posterior(mean, mean**2 / variance if variance else math.inf)
 
 
 Posteriors = Mapping[Parameter, Posterior]

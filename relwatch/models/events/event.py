@@ -45,6 +45,7 @@ class Event:
     task: str | None = None
     error: bool | None = None
     cause: str | None = None
+    mode: str | None = None
     note: str | None = None
     of: str | None = None
     """The kind of event that a retraction takes back."""

@@ -9,6 +9,7 @@ first event. A checkpoint with everything in its tail is the history from scratc
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
+from typing import NamedTuple
 
 from relwatch.models.events.event import OUTAGE_KINDS, Event, Kind
 from relwatch.models.events.identity import Standing, standing
@@ -17,6 +18,27 @@ from relwatch.models.history.outages import outages
 from relwatch.models.history.spans import union
 from relwatch.models.history.tally import Tally, tally
 from relwatch.models.instants import DAWN, Instant
+
+
+class Stream(NamedTuple):
+    """A component's readings, or its other events. A late outage so leaves the readings alone."""
+
+    component: str
+    readings: bool
+
+    def holds(self, event: Event) -> bool:
+        kind = event.of if event.kind is Kind.RETRACT else event.kind
+        return kind is None or (kind == Kind.READING) == self.readings
+
+
+def by_stream(events: Iterable[Event]) -> dict[Stream, list[Event]]:
+    """Without the events of feeds. A retraction that may be of either stream is in both."""
+    streams = defaultdict(list)
+    for event in events:
+        for readings in (False, True) if event.feed is None else ():
+            if (stream := Stream(event.component, readings)).holds(event):
+                streams[stream].append(event)
+    return streams
 
 
 @dataclass(frozen=True)
@@ -32,7 +54,8 @@ class Checkpoint:
         `relatives` are the earlier events that share an id or an outage key with one of them.
         """
         return set(relatives) <= set(self.tail) and not any(
-            event.kind is Kind.RETRACT or (event.kind in OUTAGE_KINDS and event.time <= self.cut)
+            (event.kind is Kind.RETRACT and not event.id and not event.outage)
+            or (event.kind in OUTAGE_KINDS and event.time <= self.cut)
             for event in events
         )
 

@@ -1,10 +1,12 @@
 """What about a record could make the figures wrong, said in words with a remedy."""
 
 from collections.abc import Callable, Iterator
+from itertools import pairwise
 
 from relwatch.models.errors import counted, listing, suggestion
 from relwatch.models.history.record import ComponentRecord, Record
-from relwatch.models.instants import DAY, NEVER, iso
+from relwatch.models.history.tally import FIRST_WEEK, WEEK
+from relwatch.models.instants import DAWN, DAY, NEVER, iso
 from relwatch.models.plant.plant import Plant
 
 _SHORTEST_SILENCE = 7 * DAY
@@ -38,10 +40,10 @@ _DOUBTS: list[tuple[Callable[[ComponentRecord], int], str, str]] = [
         "the key.",
     ),
     (
-        lambda own: own.stuck,
-        "failure",
-        "still open although a later repair came with another outage key, or with none. If it is "
-        "over, send a repair with the failure's own key.",
+        lambda own: own.tally.conflicts,
+        "outage",
+        "with two different ends, or both as a failure and as planned work. The later end and the "
+        "failure were taken. Retract what is wrong, or give rows an id and a higher revision.",
     ),
 ]
 
@@ -61,6 +63,17 @@ def doubts(plant: Plant, record: Record) -> Iterator[str]:
         numbers = {name: n for name, own in record.components.items() if (n := number_in(own))}
         if numbers:
             yield f"{listing(list(numbers))}: {counted(sum(numbers.values()), noun)} {text}"
+    for name, own in record.components.items():
+        if own.stuck is not None:
+            key = f'the outage key "{own.stuck}"' if own.stuck else "no outage key"
+            yield (
+                f"{name}: a failure with {key} is still open, although a repair with another key, "
+                f"or none, came later. If it is over, send a repair with {key}."
+            )
+        modes = plant.components[name].modes
+        labels = {mode.name.removeprefix(f"{name}.") for mode in modes}
+        if modes[1:] and (vague := sum(e.failures for m, e in own.tally.modes.items() if m not in labels)):
+            yield f'{name}: {counted(vague, "failure")} without a known "mode", taken as {modes[0].name}.'
 
 
 def _blindness(plant: Plant, record: Record, since: int) -> str:
@@ -75,15 +88,30 @@ def _blindness(plant: Plant, record: Record, since: int) -> str:
 
 def _silence(plant: Plant, record: Record) -> Iterator[str]:
     """A live feed vouches for a silence. Without one, an old log would read as flawless years."""
-    total, live_since = record.total, record.observation.live_since
+    total, end = record.total, min(record.at, record.observation.live_since)
+    end = min(end, NEVER if plant.observed_until is None else plant.observed_until)
+    weeks = [
+        start
+        for week, bit in enumerate(reversed(f"{total.weeks:b}"))
+        if bit == "1" and record.start - WEEK < (start := FIRST_WEEK + week * WEEK) <= end - WEEK
+    ]
+    if len(weeks) > 3:
+        before, after = max(pairwise(weeks), key=lambda pair: pair[1] - pair[0])
+        mean_gap = (weeks[-1] - weeks[0] - (after - before)) // (len(weeks) - 2)
+        if after - before > max(2 * _SILENT_GAPS * mean_gap, _LONGEST_SILENCE):
+            yield (
+                f"There are no events from about {iso(before + WEEK)[:10]} to {iso(after)[:10]}, and "
+                "that time counts as uptime. If an event is misdated, retract it or set observed_since."
+            )
     if plant.observed_until is not None:
         return
-    last = max(total.last_event, record.start)
-    mean_gap = (last - record.start) // total.events if last > record.start else NEVER
-    usual = min(max(_SILENT_GAPS * mean_gap, _SHORTEST_SILENCE), _LONGEST_SILENCE)
-    silence = min(record.at, live_since) - last
-    if silence > usual:
+    last, events = total.last_event, total.events
+    if last > end:  # the live feed has spoken since, so the last event before it is known by week
+        last, events = min(max(weeks, default=DAWN) + WEEK, end), len(weeks)
+    last = max(last, record.start)
+    mean_gap = (last - record.start) // events if last > record.start else NEVER
+    if end - last > min(max(_SILENT_GAPS * mean_gap, _SHORTEST_SILENCE), _LONGEST_SILENCE):
         yield (
-            f"The {silence // DAY:,} days of silence after {iso(last)} count as uptime. If the "
-            "record ends there, the rates are too low: set observed_until in the plant file."
+            f"The {(end - last) // DAY:,} days of silence after {iso(last)[:10]} count as uptime. If "
+            "the record ends there, the rates are too low: set observed_until in the plant file."
         )

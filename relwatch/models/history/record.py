@@ -1,13 +1,13 @@
 """The plant's history at one instant: per component its totals, exposure and present state."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Literal
 
 from relwatch.models.events.event import Event
 from relwatch.models.events.identity import standing
-from relwatch.models.history.checkpoint import Checkpoint
+from relwatch.models.history.checkpoint import Checkpoint, Stream, by_stream
 from relwatch.models.history.observation import Observation, observe
 from relwatch.models.history.outages import Outages, outages
 from relwatch.models.history.spans import length
@@ -31,7 +31,9 @@ class ComponentRecord:
     """Where its record starts. It is taken to have been sound then."""
     uptime_h: float
     unknown_h: float
-    stuck: bool
+    stuck: str | None
+    mode: str
+    """Of the failure that it is down with, if that names one."""
 
     @property
     def downtime_h(self) -> float:
@@ -66,23 +68,22 @@ def seen_by(plant: Plant, name: str, observation: Observation, at: Instant) -> O
     return observation.within(start, min(end, at))
 
 
-def record_of_events(plant: Plant, events: Iterable[Event], at: Instant) -> Record:
+def record_of_events(plant: Plant, events: Sequence[Event], at: Instant) -> Record:
     """The record from scratch."""
-    feed_events: list[Event] = []
-    by_component: dict[str, list[Event]] = defaultdict(list)
-    for event in events:
-        (feed_events if event.feed else by_component[event.component]).append(event)
-    checkpoints = {name: Checkpoint(tuple(own)) for name, own in by_component.items()}
+    feed_events = [event for event in events if event.feed]
+    checkpoints = {stream: Checkpoint(tuple(own)) for stream, own in by_stream(events).items()}
     return record(plant, checkpoints, observe(plant, feed_events, at), at)
 
 
 def record(
-    plant: Plant, checkpoints: Mapping[str, Checkpoint], observation: Observation, at: Instant
+    plant: Plant, checkpoints: Mapping[Stream, Checkpoint], observation: Observation, at: Instant
 ) -> Record:
-    totals = {
-        name: _up_to(checkpoints.get(name, _NO_EVENTS), plant, name, observation, at)
-        for name in sorted({"", *plant.components, *checkpoints})
-    }
+    totals = {}
+    for name in sorted({"", *plant.components, *(stream.component for stream in checkpoints)}):
+        own, found = _up_to(checkpoints.get(Stream(name, False), _NO_EVENTS), plant, name, observation, at)
+        if readings := checkpoints.get(Stream(name, True)):
+            own += _up_to(readings, plant, name, observation, at)[0]
+        totals[name] = own, found
     total = sum((totals[name][0] for name in plant.components), totals[""][0])
     start = plant.observed_since
     if start is None:
@@ -134,4 +135,5 @@ def _component_record(
         uptime_h=(length(seen.window) - own.downtime - unknown) / HOUR,
         unknown_h=unknown / HOUR,
         stuck=found.stuck,
+        mode=found.failed[-1].mode if state == "failed" else "",
     )

@@ -1,6 +1,7 @@
 """Life laws, and rates that change with time, as hazards over an age in hours."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import pairwise
 
@@ -92,3 +93,18 @@ class Steps:
 
 Law = Weibull | Normal | Uniform | Steps
 """`landmarks` are the ages at which a timeline has to be cut for the law to be smooth between."""
+
+
+def effective_rate(laws: Sequence[Law], renewed_at_h: float) -> float:
+    """1 / the mean time between failures of a part that is renewed on failure or at an age.
+
+    That time is ∫R / F, both up to that age, for the laws' hazards added.
+    """
+    end_h = min(renewed_at_h, 1e30)
+    marks = [age for law in laws for age in law.landmarks() if age >= 0]
+    edges = np.unique(np.add.outer([0, *marks], np.append(0, 2.0 ** np.arange(-40, 101))).clip(0, end_h))
+    nodes, weights = np.polynomial.legendre.leggauss(12)
+    halves = np.diff(edges)[:, None] / 2
+    ages_h = np.append(edges[:-1, None] + halves * (nodes + 1), end_h)
+    spent = np.sum([law.cumulative(ages_h) for law in laws], axis=0)
+    return float(-np.expm1(-spent[-1]) / (np.exp(-spent[:-1]) @ (halves * weights).ravel()))

@@ -28,6 +28,8 @@ class ProofTest:
     """The chance, each time anew, that it finds a failure which it can find."""
     duration_h: float = 0.0
     """For this long the component is out of service. What the test finds is known at its end."""
+    name: str | None = None
+    """By which a test event's `task` tells it from the component's other tests."""
 
 
 @dataclass(frozen=True)

@@ -1,6 +1,7 @@
 """When a system has failed, as a function of which components have."""
 
 from collections import defaultdict
+from collections.abc import Container, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -83,3 +84,46 @@ def bottom_up(top: Logic) -> list[Logic]:
             if not isinstance(part, str):
                 stack.extend((child, False) for child in reversed(part.inputs))
     return ordered
+
+
+def is_true(top: Logic, events: Container[str]) -> bool:
+    """When exactly these basic events are."""
+    true: dict[Logic, bool] = {}
+    for part in bottom_up(top):
+        if isinstance(part, str):
+            true[part] = part in events
+        elif isinstance(part, Gate):
+            true[part] = sum(true[child] for child in part.inputs) >= part.threshold
+        elif isinstance(part, Not):
+            true[part] = not true[part.input]
+        else:
+            links = (k for k in part.reachable_links if k.through is None or not true[k.through])
+            left = Network(part.source, part.sink, tuple(links))
+            true[part] = all(link.end != part.sink for link in left.reachable_links)
+    return true[top]
+
+
+def renamed(top: Logic, events: Mapping[str, Logic]) -> Logic:
+    """A logic of gates and negations, with each basic event replaced."""
+    new: dict[Logic, Logic] = {}
+    for part in bottom_up(top):
+        if isinstance(part, Gate):
+            new[part] = Gate(part.threshold, tuple(new[child] for child in part.inputs))
+        else:
+            new[part] = Not(new[part.input]) if isinstance(part, Not) else events[str(part)]
+    return new[top]
+
+
+def degrading_vote(
+    dropped: Sequence[Logic], silent: Sequence[Logic], needs: Sequence[int], *, fails_with_none: bool
+) -> Logic:
+    """When a voter fails that leaves out its `dropped` inputs, and is fooled by `silent` ones.
+
+    With v inputs left it needs `needs[v - 1]` good ones, so v − needs + 1 silent faults defeat it.
+    That number never rises as inputs drop out, so "at least" does for "exactly" throughout.
+    """
+    ways: list[Logic] = [Gate(len(dropped), tuple(dropped))] if fails_with_none else []
+    for left, needed in enumerate(needs, start=1):
+        fooled = Gate(left - needed + 1, tuple(silent))
+        ways.append(Gate(2, (Gate(len(dropped) - left, tuple(dropped)), fooled)))
+    return Gate(1, tuple(ways))

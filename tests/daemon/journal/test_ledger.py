@@ -52,6 +52,9 @@ def random_event(random, now):
         return event(hours, "retract", name, **(keys or {"of": random.choice(KINDS)}))
     if roll < 0.25:
         return event(hours, "reading", random.choice([name, None]), signal="t", value=1, **keys)
+    if random.random() < 0.1:  # as an import keys a row
+        keys["outage"] = at(hours).replace("+00:00", "Z")
+    keys["mode"] = random.choice([None, "leak"])
     return event(hours, random.choice(KINDS), name, revision=random.choice([0, 0, 1]), **keys)
 
 
@@ -106,13 +109,14 @@ def test_the_assessment_is_unchanged_by_shuffling_duplication_and_restarts(tmp_p
 def test_an_event_in_order_does_not_read_the_history_again(tmp_path, monkeypatch):
     plant = plant_of({"components": {"A": UNIT}})
     with Journal(tmp_path) as journal:
-        monkeypatch.delattr(Journal, "of_component")
+        monkeypatch.delattr(Journal, "of_stream")
         kept = Ledger()
         for hours in range(0, 60, 2):
             for time, kind in ((hours, "failure"), (hours + 1, "repair")):
                 store(journal, [event(time, kind, id=hours, outage=hours)])
                 kept = kept.advanced(plant, journal, instant(time))
-    assert (kept.checkpoints["A"].folded.failures, kept.checkpoints["A"].tail) == (30, ())
+    own = kept.checkpoints["A", False]
+    assert (own.folded.failures, own.tail) == (30, ())
 
 
 def test_a_position_reproduces_a_past_figure_after_late_events(tmp_path):

@@ -1,0 +1,112 @@
+"""The numbers of a plant file that a study may vary, and the named ones that several places share."""
+
+import re
+from collections.abc import Iterator, Mapping
+from dataclasses import replace
+from typing import Any, NamedTuple
+
+from relwatch.adapters import units
+from relwatch.adapters.validation import KeyPath
+from relwatch.adapters.yaml_document import Document
+from relwatch.models.errors import suggestion
+
+_PROSE = ("description", "assumptions", "independence", "name")
+_QUANTITIES = {
+    *("failure_rate", "repair_time", "hidden_repair_time", "joint_repair_time", "rate"),
+    *("extra_rate", "interval", "first", "duration", "after", "every", "scale", "replace_at"),
+}
+_SHARES = {"beta", "probability"}
+_NEARLY_WHOLE = {"coverage", "success", "switch_success"}
+"""What matters in these is the share that is missing."""
+_WRAPPERS = ("mean", "fixed", "gamma", "exposure")
+
+
+def _scalars(content: Any, place: KeyPath = ()) -> Iterator[tuple[KeyPath, str]]:
+    if isinstance(content, str):
+        yield place, content
+    elif isinstance(content, dict | list):
+        for key, value in content.items() if isinstance(content, dict) else enumerate(content):
+            if key not in _PROSE:
+                yield from _scalars(value, (*place, key))
+
+
+def with_texts(document: Document, texts: Mapping[KeyPath, str]) -> Document:
+    """A copy in which these places say something else."""
+    content = document.content
+    for place, text in texts.items():
+        content = _replaced(content, place, text)
+    return replace(document, content=content)
+
+
+def _replaced(content: Any, place: KeyPath, text: str) -> Any:
+    if not place:
+        return text
+    copy = content.copy()
+    copy[place[0]] = _replaced(content[place[0]], place[1:], text)
+    return copy
+
+
+def resolved(document: Document) -> Document:
+    """With each `$NAME` replaced by that parameter's value."""
+    named = document.content.get("parameters") if isinstance(document.content, dict) else None
+    if not isinstance(named, dict):
+        return document
+    texts = {}
+    for place, text in _scalars(document.content):
+        if text.startswith("$"):
+            if not isinstance(named.get(text[1:]), str):
+                hint = suggestion(text[1:], named) or ' Add it under "parameters".'
+                raise document.error(place, f'there is no parameter "{text[1:]}".{hint}')
+            texts[place] = named[text[1:]]
+    return with_texts(document, texts)
+
+
+class Stated(NamedTuple):
+    """One number in the file. `value` is in hours, per hour, or a plain number."""
+
+    name: str
+    place: KeyPath
+    value: float
+    unit: str
+
+    def text(self, factor: float) -> str:
+        """What the file would say if the quantity were so many times as large."""
+        key = self.place[-1]
+        if self.place[0] != "parameters" and key in _NEARLY_WHOLE:
+            return repr(max(1 - self.value * factor, 0.0 if self.place[-2:-1] != ("test",) else 1e-9))
+        if self.place[0] != "parameters" and key in _SHARES:
+            return repr(min(self.value * factor, 1.0))
+        if key == "exposure":
+            return f"{self.value / factor!r} h"
+        return f"{self.value * factor!r} {self.unit}".strip()
+
+
+def stated_parameters(document: Document) -> list[Stated]:
+    """Each is shared by whatever takes it from that place: a type's by its components."""
+    found = []
+    for place, text in _scalars(document.content):
+        path = list(place)
+        while path[-1] in _WRAPPERS and path[0] != "parameters":
+            path.pop()
+        name, key = ".".join(map(str, path)), path[-1]
+        if place[0] == "parameters":
+            name = str(key)
+        elif place[0] in ("systems", "subsystems") or key not in _QUANTITIES | _SHARES | _NEARLY_WHOLE:
+            continue
+        if (read := _number(text)) is None:
+            continue
+        value, unit = read
+        if key in _NEARLY_WHOLE and place[0] != "parameters":
+            name, value = f"1 - {name}", 1 - value if value else 0
+        if value:
+            found.append(Stated(name, place, value, unit))
+    return found
+
+
+def _number(text: str) -> tuple[float, str] | None:
+    for read, unit in ((units.per_hour, "/h"), (units.hours, "h")):
+        try:
+            return read(text), unit
+        except ValueError:
+            continue
+    return (float(text), "") if re.fullmatch(r"(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?", text) else None

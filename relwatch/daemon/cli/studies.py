@@ -1,0 +1,85 @@
+"""The commands that work on a design: sensitivity and export-tree."""
+
+import math
+from collections.abc import Sequence
+from pathlib import Path
+
+from rich.progress import Progress, SpinnerColumn, TextColumn
+
+from relwatch.adapters.messages.results import document, to_json
+from relwatch.adapters.open_psa.writer import write_system
+from relwatch.daemon.cli.terminal import warn
+from relwatch.daemon.loading import chosen_systems, load_plant
+from relwatch.daemon.sensitivity import Request, SystemStudy, study
+from relwatch.daemon.summary import plain_console, plain_table
+from relwatch.models.errors import InputError, listing
+
+
+def export_tree(path: Path, name: str | None) -> None:
+    plant = load_plant(path)
+    system, *others = chosen_systems(plant, path, name)
+    if others:
+        raise InputError(f"{path}: has {listing(list(plant.systems), 12)}. Choose one with --system.")
+    text, warnings = write_system(plant, system)
+    print(text, end="")
+    warn(warnings)
+
+
+def sensitivity(paths: Sequence[Path], request: Request, *, as_json: bool) -> None:
+    if not 1 < request.factor <= 1e6:
+        raise InputError("--factor has to be above 1, and at most 1e6.")
+    if request.sweep and not request.patterns:
+        raise InputError("--sweep needs --vary, to say which parameters take its values.")
+    errors = plain_console(stderr=True)
+    columns = SpinnerColumn(), TextColumn("{task.completed:.0f} variations solved")
+    with Progress(*columns, console=errors, transient=True, disable=not errors.is_terminal) as bar:
+        task = bar.add_task("", total=None)
+        result = study(paths, request, lambda: bar.advance(task))
+    if as_json:
+        print(to_json(document(result), indent=2))
+    else:
+        span = "Long-run" if result.mission_h is None else f"Mean over {result.mission_h:,.10g} h of the"
+        print(f"{span} unavailability Q", end="")
+        print("." if request.sweep else f", and S = Q({result.factor:g}θ) / Q(θ/{result.factor:g}).")
+        if len(result.systems) > 1 or request.sweep:
+            _side_by_side(result.systems)
+        else:
+            _in_detail(result.systems[0])
+        if request.options.method == "mean-values":
+            print("By the mean-value convention, which may be optimistic.")
+    warn(result.warnings)
+
+
+def _number(value: float, form: str = ".4g") -> str:
+    return "" if math.isnan(value) else format(value, form)
+
+
+def _in_detail(system: SystemStudy) -> None:
+    print(f"{system.system}: Q = {system.unavailability:.3e} ({system.method})\n")
+    table = plain_table(["Parameter θ", "Value", "S", "Q low", "Q high", "Criticality"])
+    for name, own in system.parameters.items():
+        low, high = _number(own.low, ".2e"), _number(own.high, ".2e")
+        value, critical = f"{_number(own.value)} {own.unit}", _number(own.criticality, ".3f")
+        table.add_row(name, value, _number(own.sensitivity), low, high, critical)
+    plain_console().print(table)
+
+
+def _side_by_side(systems: Sequence[SystemStudy]) -> None:
+    several_plants = len({own.file for own in systems}) > 1
+    several_systems = len({own.file for own in systems}) < len(systems)
+    labels = [
+        " ".join([Path(own.file).stem] * several_plants + [own.system] * (several_systems or not several_plants))
+        for own in systems
+    ]
+    rows = [["Q", *(_number(own.unavailability, ".3e") for own in systems)], ["Method", *(own.method for own in systems)]]
+    for points in zip(*(own.sweep for own in systems), strict=True):
+        rows.append([f"Q at {points[0].value}", *(_number(p.unavailability, ".3e") for p in points)])
+    for name in dict.fromkeys(name for own in systems for name in own.parameters):
+        found = (own.parameters.get(name) for own in systems)
+        rows.append([f"S of {name}", *(_number(own.sensitivity) if own else "" for own in found)])
+    table = plain_table(["", *labels])
+    for row in rows:
+        table.add_row(*row)
+    # Never narrower than its figures: a wrapped line is better than a cut number.
+    width = sum(max(map(len, column)) + 2 for column in zip(["", *labels], *rows, strict=True))
+    plain_console(width=width + 2).print(table)

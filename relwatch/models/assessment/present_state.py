@@ -1,0 +1,68 @@
+"""From the record to the present state, as the solvers take it."""
+
+from collections.abc import Iterable
+
+from relwatch.models.history.record import Record, State
+from relwatch.models.instants import DAWN, HOUR, Instant
+from relwatch.models.plant.plant import DETECTED, Component, Plant, System
+from relwatch.models.plant.structure import is_true
+from relwatch.models.systems.behaviour.transitions import Cue, Occasion
+from relwatch.models.systems.chains.present import Present
+
+
+def present_of(plant: Plant, record: Record) -> Present:
+    def ago(instant: Instant) -> float:
+        return max(record.at - instant, 0) / HOUR
+
+    sound_h, checked_h, ages_h, failed, out = {}, {}, {}, {}, set()
+    for name, own in record.components.items():
+        component, sound = plant.components[name], max(own.start, own.tally.last_renewal)
+        for task, time in own.tally.last_tests.items():
+            number = _test_meant(component, task)
+            if number is not None:
+                cue = Cue(name, Occasion.TEST, number)
+                checked_h[cue] = min(ago(time), checked_h.get(cue, ago(time)))
+            test = None if number is None else component.tests[number]
+            # One that may have missed something is given no credit.
+            if test is None or test.coverage == test.success == 1:
+                sound = max(sound, time)
+        sound_h[name] = ago(sound)
+        born = own.start if component.in_service == DAWN else component.in_service
+        ages_h[name] = ago(max(born, own.tally.last_renewal))
+        if own.state == "failed" and own.down_since is not None:
+            failed[name] = ago(own.down_since), component.modes.index(component.mode(own.mode))
+        elif own.state == "maintenance" or not own.in_service:
+            out.add(name)
+    modes = [*((name, mode) for name, (_, mode) in failed.items()), *((name, 0) for name in out)]
+    return Present(
+        sound_h=sound_h,
+        checked_h=checked_h,
+        record_h={name: ago(own.start) for name, own in record.components.items()},
+        ages_h=ages_h,
+        failed=failed,
+        out=frozenset(out),
+        down=_true_events(plant, modes),
+        blind_h=0 if record.blind_since is None else ago(record.blind_since),
+    )
+
+
+def _test_meant(component: Component, task: str) -> int | None:
+    """The one of that name, or else the least thorough."""
+    ranked = sorted(enumerate(component.tests), key=lambda own: (own[1].name != task, own[1].coverage))
+    return ranked[0][0] if ranked else None
+
+
+def _true_events(plant: Plant, down: Iterable[tuple[str, int]]) -> frozenset[str]:
+    return frozenset(
+        leaf
+        for name, mode in down
+        for leaf in (name, f"{name}.{DETECTED}", plant.components[name].modes[mode].name)
+    )
+
+
+def system_state(plant: Plant, system: System, present: Present, *, stale: bool) -> State:
+    if not is_true(system.fails_when, present.down):
+        return "unknown" if stale else "up"
+    out = _true_events(plant, ((name, 0) for name in present.out))
+    by_plan = is_true(system.fails_when, out) and not is_true(system.fails_when, present.down - out)
+    return "maintenance" if by_plan else "failed"
