@@ -23,19 +23,24 @@ __all__ = ["InputError", "assess", "load_plant", "solve"]
 
 def load_plant(path: str | PathLike[str]) -> Plant:
     """Read and check a plant file. The result is only for passing to `solve` and `assess`."""
-    from relwatch.adapters.plant_file import load
+    from relwatch.daemon import loading
 
-    return load.load_plant(Path(path))
+    return loading.load_plant(Path(path))
 
 
 def solve(
-    plant: Plant, *, mission_h: float | None = None, draws: int | None = None, seed: int = 0
+    plant: Plant,
+    *,
+    method: str = "auto",
+    mission_h: float | None = None,
+    draws: int | None = None,
+    seed: int = 0,
 ) -> dict[str, Any]:
     """The plant as designed: no field data, everything new."""
     from relwatch.adapters.messages.results import document
     from relwatch.models.assessment.assessor import Assessor, Options
 
-    return dict(document(Assessor(plant).solve(Options(mission_h, draws, seed))))
+    return dict(document(Assessor(plant).solve(Options(mission_h, draws, seed, method))))
 
 
 def assess(
@@ -43,6 +48,7 @@ def assess(
     events: Iterable[Mapping[str, Any]],
     *,
     at: datetime | str | None = None,
+    method: str = "auto",
     horizon_h: float | None = None,
     draws: int | None = None,
     seed: int = 0,
@@ -67,4 +73,4 @@ def assess(
     except ValueError as error:
         raise InputError(f"{place}: {error}") from None
     record = record_of_events(plant, checked, moment)
-    return dict(document(Assessor(plant).assess(record, Options(horizon_h, draws, seed))))
+    return dict(document(Assessor(plant).assess(record, Options(horizon_h, draws, seed, method))))

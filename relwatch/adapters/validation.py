@@ -137,7 +137,9 @@ def listed(given: object) -> object:
     return given if isinstance(given, list) else [given]
 
 
-IS_MAPPING = Discriminator(lambda given: "<mapping>" if isinstance(given, dict | list) else "<text>")
+IS_MAPPING = Discriminator(
+    lambda given: "<mapping>" if isinstance(given, dict | list) else "<text>"
+)
 """Chooses between the members of a union that are tagged so."""
 Share = Annotated[float, Field(ge=0, le=1)]
 CommaSeparated = BeforeValidator(_split)

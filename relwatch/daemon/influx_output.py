@@ -9,7 +9,6 @@ import logging
 import threading
 import zlib
 from collections.abc import Iterator
-from contextlib import suppress
 
 from relwatch.adapters.influx.lines import assessment_lines, event_line, outage_line
 from relwatch.adapters.influx.settings import InfluxSettings

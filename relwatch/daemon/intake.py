@@ -66,7 +66,9 @@ class LiveIntake:
 
     def _read(self, payload: bytes, where: str) -> Intake:
         intake = read_message(payload, where, self._zone)
-        for event in [e for e in intake.events if e.feed in (_HTTP, _MQTT) and e.kind is not Kind.RETRACT]:
+        for event in [
+            e for e in intake.events if e.feed in (_HTTP, _MQTT) and e.kind is not Kind.RETRACT
+        ]:
             intake.events.remove(event)
             reason = f'the feed "{event.feed}" is relwatch\'s own. Give yours another name.'
             intake.rejected.append(Rejected(where, reason, to_json(event_fields(event)).encode()))

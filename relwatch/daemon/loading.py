@@ -17,7 +17,7 @@ def plant_document(path: Path) -> Document:
     if is_fault_tree(path):
         raise InputError(
             f'{path}: is a fault tree, and this takes a plant file. Name it in one: "fault_tree: '
-            f'{{file: {path.name}}}" as a system\'s logic.'
+            f"{{file: {path.name}}}\" as a system's logic."
         )
     return read_yaml(path)
 

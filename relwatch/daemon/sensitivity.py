@@ -79,7 +79,10 @@ def study(paths: Sequence[Path], request: Request, on_solved: Callable[[], None]
     names = [stated.name for own in files for stated in own.stated]
     for pattern in request.patterns:
         if not any(fnmatchcase(name, pattern) for name in names):
-            hint = suggestion(pattern, names) or f" There are {listing(list(dict.fromkeys(names)), 12)}."
+            hint = (
+                suggestion(pattern, names)
+                or f" There are {listing(list(dict.fromkeys(names)), 12)}."
+            )
             raise InputError(f'--vary: no parameter matches "{pattern}".{hint}')
     systems = tuple(system for own in files for system in own.studies())
     warnings = tuple(told for own in files for told in own.warnings)
@@ -91,7 +94,9 @@ class _File:
         self._request, self._on_solved = request, on_solved
         self._document = plant_document(path)
         self._plant = plant_from(self._document)
-        self._options = {own.name: request.options for own in chosen_systems(self._plant, path, request.system)}
+        self._options = {
+            own.name: request.options for own in chosen_systems(self._plant, path, request.system)
+        }
         self.stated = stated_parameters(self._document)
         self.warnings = dict.fromkeys(self._plant.warnings)
 
@@ -109,20 +114,30 @@ class _File:
             return dict.fromkeys(self._options, math.nan)
         for name, (_, method) in solved.items():
             if method != self._options[name].method:
-                self.warnings[f"Varying {stated[0].name} takes {name} to the method {method}."] = None
+                self.warnings[f"Varying {stated[0].name} takes {name} to the method {method}."] = (
+                    None
+                )
         return {name: value for name, (value, _) in solved.items()}
 
     def studies(self) -> list[SystemStudy]:
         request, base = self._request, self._solve({})
         for name, (_, method) in base.items():  # so that no variation changes it unnoticed
             if method in set(Method):
-                self._options[name] = replace(request.options, method=Method(method))
-        chosen = [own for own in self.stated if any(fnmatchcase(own.name, p) for p in request.patterns or ["*"])]
+                self._options[name] = replace(request.options, method=method)
+        chosen = [
+            own
+            for own in self.stated
+            if any(fnmatchcase(own.name, p) for p in request.patterns or ["*"])
+        ]
         swept = [self._solve({own.place: text for own in chosen}) for text in request.sweep]
         sets = {own.name: [own] for own in chosen}
         if request.together and chosen:
             sets = {" + ".join(request.patterns or ["*"]): chosen}
-        responses = {} if request.sweep else {name: self._responses(own, base) for name, own in sets.items()}
+        responses = (
+            {}
+            if request.sweep
+            else {name: self._responses(own, base) for name, own in sets.items()}
+        )
         return [
             SystemStudy(
                 str(self._document.path),
@@ -131,24 +146,33 @@ class _File:
                 str(method),
                 value,
                 dict(sorted(((name, own[system]) for name, own in responses.items()), key=_rank)),
-                tuple(SweepPoint(text, own[system][0]) for text, own in zip(request.sweep, swept, strict=True)),
+                tuple(
+                    SweepPoint(text, own[system][0])
+                    for text, own in zip(request.sweep, swept, strict=True)
+                ),
             )
             for system, (value, method) in base.items()
         ]
 
-    def _responses(self, stated: Sequence[Stated], base: Mapping[str, tuple[float, str]]) -> dict[str, Response]:
+    def _responses(
+        self, stated: Sequence[Stated], base: Mapping[str, tuple[float, str]]
+    ) -> dict[str, Response]:
         factor, value = self._request.factor, stated[0].value if len(stated) == 1 else math.nan
         low, high = self._scaled(stated, 1 / factor), self._scaled(stated, factor)
         below = above = dict.fromkeys(base, math.nan)
         # Moving one test a little ends its alignment with the others, so there is no derivative.
-        if self._request.options.method is Method.MEAN_VALUES or not any(own.keys & set(_INSTANTS) for own in stated):
+        if self._request.options.method == Method.MEAN_VALUES or not any(
+            own.keys & set(_INSTANTS) for own in stated
+        ):
             below, above = self._scaled(stated, 1 - _STEP), self._scaled(stated, 1 + _STEP)
         responses = {}
         for name, (down, _) in base.items():
             slope = (above[name] - below[name]) / (2 * _STEP)
             ratio = high[name] / low[name] if low[name] else math.inf if high[name] else math.nan
             unit = stated[0].unit if len(stated) == 1 else ""
-            responses[name] = Response(value, unit, low[name], high[name], ratio, slope / value, slope / (down or math.nan))
+            responses[name] = Response(
+                value, unit, low[name], high[name], ratio, slope / value, slope / (down or math.nan)
+            )
         return responses
 
 

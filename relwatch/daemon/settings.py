@@ -3,7 +3,7 @@
 import ipaddress
 from collections.abc import Mapping
 from pathlib import Path
-from typing import Annotated, Any, NamedTuple, Self
+from typing import Annotated, Any, Literal, NamedTuple, Self
 from urllib.parse import urlsplit
 
 from pydantic import Field, PlainValidator, SecretStr, ValidationError, model_validator
@@ -64,6 +64,7 @@ class AssessmentSettings(Form):
     horizon: Hours = 720
     draws: Annotated[int, Field(ge=0, le=MOST_DRAWS)] | None = None
     seed: int = 0
+    method: Literal["auto", "exact", "markov-cuts"] = "auto"
 
     @model_validator(mode="after")
     def _in_range(self) -> Self:
@@ -73,7 +74,7 @@ class AssessmentSettings(Form):
 
     @property
     def options(self) -> Options:
-        return Options(self.horizon, self.draws, self.seed)
+        return Options(self.horizon, self.draws, self.seed, self.method)
 
 
 class Settings(Form):

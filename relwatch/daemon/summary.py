@@ -56,12 +56,12 @@ def summary(result: Document, *, with_warnings: bool = False) -> RenderableType:
         parts += ["", *_system(name, system)]
     if result.get("types"):
         parts += ["", _types(result["types"])]
-    if "at" in result or not result["systems"]:
+    if result.get("components") and ("at" in result or not result["systems"]):
         parts += ["", *_components(result["components"])]
     return Group(*parts)
 
 
-def _table(names: Sequence[str], left: int = 1) -> Table:
+def plain_table(names: Sequence[str], left: int = 1) -> Table:
     columns = (
         Column(name, justify="left" if place < left else "right", overflow="fold")
         for place, name in enumerate(names)
@@ -88,7 +88,7 @@ def _percent(unavailability: float) -> str:
 
 def _estimate(estimate: Document, shown: Callable[[float], str], unit: str = "") -> list[str]:
     point, low, high = (
-        "infinite" if estimate.get(key) is None else shown(estimate[key])
+        "–" if estimate.get(key) is None else shown(estimate[key])
         for key in ("point", "p05", "p95")
     )
     unit = "" if estimate["point"] is None else unit
@@ -105,7 +105,7 @@ def _more(entries: Sequence[object], noun: str) -> list[str]:
 
 
 def _advice(recommendations: Sequence[Document]) -> list[RenderableType]:
-    table = _table(["Advice", "Why", "Downtime at stake"], left=2)
+    table = plain_table(["Advice", "Why", "Downtime at stake"], left=2)
     table.columns[0].no_wrap = True
     for rank, advice in enumerate(recommendations[:_MOST_ROWS], start=1):
         saved = f"{_hours(advice['benefit_h']['point'])} h" if advice["systems"] else ""
@@ -114,54 +114,102 @@ def _advice(recommendations: Sequence[Document]) -> list[RenderableType]:
 
 
 def _system(name: str, system: Document) -> Iterator[RenderableType]:
-    down = system["unavailability"]
     state = [Text(": "), _state(system["state"])] if "state" in system else []
     yield Text.assemble((f"System {name}", "bold"), *state, f" ({system['method']})")
-    table = _table(["", "", "90 % interval" if system["draws"] else ""])
+    table = plain_table(["", "", "90 % interval" if system["draws"] else ""])
     table.box, table.padding = None, (0, 2, 0, 0)
     table.show_header = bool(system["draws"])
-    table.add_row("Long-run availability", _percent(down["point"]))
-    table.add_row("Long-run unavailability", *_estimate(down, _small))
-    if (planned := system["unavailability_with_planned_work"]) != down:
-        table.add_row("  with planned work", *_estimate(planned, _small))
-    table.add_row("Mean time to failure", *_estimate(system["mttf_h"], _hours, " h"))
-    if outlook := system.get("mission") or system.get("forecast"):
-        span = f"{'first' if 'mission' in system else 'next'} {outlook['duration_h']:,.10g} h"
-        table.add_row(
-            f"Mean unavailability, {span}", *_estimate(outlook["mean_unavailability"], _small)
-        )
-        table.add_row("  at their end", *_estimate(outlook["unavailability_at_end"], _small))
-        table.add_row(f"Unreliability, {span}", *_estimate(outlook["unreliability"], _small))
+    for label, estimate, shown, unit in _figures(system):
+        if estimate["point"] is not None:
+            table.add_row(label, *_estimate(estimate, shown, unit))
     yield Padding.indent(table, 2)
     for told in _remarks(system):
         yield Padding.indent(told, 2)
 
 
-def _remarks(system: Document) -> Iterator[str]:
-    if target := system["target"]:
-        odds = target["probability_met"]
-        yield (
-            f"Target {100 * target['availability']:.10g} %"
-            + (" with planned work" if target["with_planned_work"] else "")
-            + (": met" if target["met"] else ": MISSED")
-            + (
-                "."
-                if odds is None
-                else f" at the best estimate; met in {100 * odds:.0f} % of draws."
+def _figures(system: Document) -> Iterator[tuple[str, Document, Callable[[float], str], str]]:
+    down = system["unavailability"]
+    if "time_h" in system:  # a fault tree
+        yield f"Top event's probability at {system['time_h']:,.10g} h", down, "{:.6g}".format, ""
+    else:
+        yield "Long-run availability", {"point": down["point"]}, _percent, ""
+        yield "Long-run unavailability", down, _small, ""
+        if system["unavailability_with_planned_work"] != down:
+            yield "  with planned work", system["unavailability_with_planned_work"], _small, ""
+        if system["peak_unavailability"]["point"] != down["point"]:
+            yield "  at its peak", system["peak_unavailability"], _small, ""
+        if system["minimal_cuts"]:
+            yield (
+                "  by minimal cuts",
+                {"point": system["minimal_cuts"]["unavailability"]},
+                _small,
+                "",
             )
+    yield "Mean time to failure", system["mttf_h"], _hours, " h"
+    if outlook := system.get("mission") or system.get("forecast"):
+        span = f"{'first' if 'mission' in system else 'next'} {outlook['duration_h']:,.10g} h"
+        yield f"Mean unavailability, {span}", outlook["mean_unavailability"], _small, ""
+        yield "  at its peak", outlook["peak_unavailability"], _small, ""
+        yield "  at their end", outlook["unavailability_at_end"], _small, ""
+        yield f"Unreliability, {span}", outlook["unreliability"], _small, ""
+    if (system.get("target") or {}).get("figure") in ("pfd_avg", "pfh"):
+        safety = system["safety"]
+        for label, key, band, unit in (
+            ("PFDavg", "pfd_avg", "sil_low_demand", ""),
+            ("PFH", "pfh", "sil_high_demand", "/h"),
+        ):
+            sil = f"SIL {safety[band]} band" if safety[band] else "no SIL band"
+            yield f"{label}, {safety['basis']} ({sil})", safety[key], _small, unit
+
+
+def _target(target: Document) -> str:
+    if target["availability"]:
+        aim = (
+            f"{100 * target['availability']:.10g} %"
+            + " with planned work" * target["with_planned_work"]
         )
+    else:
+        aim = f"{'PFH' if target['figure'] == 'pfh' else 'PFDavg'} {target['limit']:g}"
+        aim += f" (SIL {target['sil']})" if target["sil"] else ""
+    outcome = {True: "met", False: "MISSED", None: "cannot be judged"}[target["met"]]
+    odds = target["probability_met"]
+    return f"Target {aim}: {outcome}" + (
+        "." if odds is None else f" at the best estimate; met in {100 * odds:.0f} % of draws."
+    )
+
+
+def _remarks(system: Document) -> Iterator[str]:
+    if target := system.get("target"):
+        yield _target(target)
+    if bounds := system["bounds"]:
+        yield f"The true value lies between {_small(bounds['lower'])} and {_small(bounds['upper'])}."
     largest = [
-        f"{' + '.join(cut['components'])} ({100 * cut['share']:.1f} %)"
+        (" + ".join(cut["components"]) or "always")
+        + (f" ({100 * cut['share']:.1f}%)" if cut["share"] else "")
         for cut in system["cut_sets"][:_MOST_CUTS]
     ]
-    yield f"{counted(system['cut_set_count'], 'cut set')}. Largest: {', '.join(largest)}."
+    if system["cut_set_count"] is not None:
+        yield (
+            f"{counted(system['cut_set_count'], 'cut set')}."
+            + f" Largest: {', '.join(largest)}." * bool(largest)
+        )
+    ranked = sorted(system["importance"].items(), key=lambda own: -(own[1]["fussell_vesely"] or 0))
+    if shares := [
+        f"{n} ({own['fussell_vesely']:.2f})"
+        for n, own in ranked[:_MOST_CUTS]
+        if own["fussell_vesely"]
+    ]:
+        yield f"Most important (Fussell-Vesely): {', '.join(shares)}."
     if system.get("single_points"):
         yield f"Now depends on each of these alone: {listing(system['single_points'], most=8)}."
+    yield from (f"Assumed: {told}" for told in system.get("assumptions", ()))
     yield from (f"Note: {note}" for note in system["notes"])
 
 
 def _types(types: Document) -> Table:
-    table = _table(["Type", "Components", "Failures", "Uptime h", "Downtime h", "Availability"])
+    table = plain_table(
+        ["Type", "Components", "Failures", "Uptime h", "Downtime h", "Availability"]
+    )
     for name, own in types.items():
         observed = own["observed_availability"]
         table.add_row(
@@ -179,9 +227,9 @@ def _components(components: Document) -> list[RenderableType]:
         key=lambda item: (not item[1].get("down_since"), -item[1]["failure_rate"]["point"]),
     )
     recorded = ["State", "Failures"] if "state" in ranked[0][1] else []
-    table = _table(["Component", *recorded, "Rate /h", "90 % interval", "Repair h"])
+    table = plain_table(["Component", *recorded, "Rate /h", "90 % interval", "Repair h"])
     for name, own in ranked[:_MOST_ROWS]:
         record = [_state(own["state"]), Text(f"{own['failures']:,}")] if recorded else []
-        repair = _estimate(own["repair_time_h"], _hours)[0].replace("infinite", "never")
+        repair = _estimate(own["repair_time_h"], _hours)[0].replace("–", "never")
         table.add_row(name, *record, *_estimate(own["failure_rate"], "{:.2e}".format), repair)
     return [table, *_more(ranked, "component")]

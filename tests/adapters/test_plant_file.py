@@ -119,7 +119,7 @@ def test_names_are_text_and_defaults_can_be_merged():
         "  007: {<<: *a, repair_time: 2 h}\n  1.10: *a\n"
     )
     assert list(plant.components) == ["NO", "007", "1.10"]
-    assert [own.repair_time.mean for own in plant.components.values()] == [1, 2, 1]
+    assert [own.modes[0].repair_time.mean for own in plant.components.values()] == [1, 2, 1]
 
 
 @pytest.mark.parametrize(
@@ -134,7 +134,7 @@ def test_names_are_text_and_defaults_can_be_merged():
 )
 def test_units_of_a_rate(text, per_hour):
     plant = plant_of(SOUND.replace("5e-5/h", text))
-    assert plant.components["P-101A"].failure_rate.mean == close(per_hour)
+    assert plant.components["P-101A"].modes[0].failure_rate.mean == close(per_hour)
 
 
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "utf-16-le", "cp1252"])

@@ -27,13 +27,13 @@ def test_solve_prints_what_the_library_returns():
     printed = command_json("solve", PLANT, "--mission", "1y", "--draws", 200, "--seed", 3)
     assert printed == relwatch.solve(relwatch.load_plant(PLANT), mission_h=8760, draws=200, seed=3)
     feed = printed["systems"]["feed"]
-    assert (feed["method"], feed["cut_set_count"]) == ("markov-cuts", 5)
+    assert (feed["method"], feed["cut_set_count"]) == ("exact", 5)
     assert list(feed["unavailability"]) == ["point", "mean", "p05", "p50", "p95"]
     assert "Unreliability, first 8,760 h" in command("solve", PLANT, "--mission", "1y").stdout
 
 
 def test_check_counts_the_cut_sets():
-    assert "feed: 6 components, 5 cut sets" in command("check", PLANT).stdout
+    assert "feed: 6 basic events, 5 cut sets" in command("check", PLANT).stdout
 
 
 def test_importing_again_changes_nothing_and_a_bad_row_is_kept(tmp_path):

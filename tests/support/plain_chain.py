@@ -1,7 +1,7 @@
 """A second, plain implementation of the plant's behaviour, to check the solvers against.
 
-It shares no code with relwatch. A state is each component's condition and each crew's queue, and
-the algebra is scipy's dense `expm` and `solve`.
+It shares no code with relwatch. A state is each component's condition, each crew's queue and
+which spare runs, and the algebra is scipy's dense `expm` and `solve`.
 """
 
 from dataclasses import dataclass, field
@@ -29,6 +29,8 @@ class PlainPlant:
     """Members, "rate" or "beta", and its value."""
     loads: list[tuple[list[str], float]] = field(default_factory=list)
     crews: list[tuple[list[str], int]] = field(default_factory=list)
+    standby: tuple[list[str], float, float] | None = None
+    """Members of which one runs, the rate factor of the others, and the switch's success."""
 
     def file(self, fails_when):
         components = {}
@@ -37,8 +39,10 @@ class PlainPlant:
             if unit.test:
                 hiding["test"] = {"interval": f"{unit.test[0]} h", "first": f"{unit.test[1]} h"}
             components[name] = part(unit.rate, unit.repair_h, **hiding)
+        standby = dict(zip(("members", "idle", "switch_success"), self.standby or (), strict=False))
         return {
             "components": components,
+            "standby": {"spares": standby} if standby else {},
             "common_causes": {
                 f"c{i}": {"members": m, how: x if how == "beta" else {"fixed": f"{x}/h"}}
                 for i, (m, how, x) in enumerate(self.shocks)
@@ -82,7 +86,8 @@ class PlainChain:
 
     def __init__(self, plant, members, is_down):
         self.plant, self.members = plant, list(members)
-        self.states = [(frozenset(), frozenset(), ((),) * len(plant.crews))]
+        running = plant.standby[0][0] if plant.standby else None
+        self.states = [(frozenset(), frozenset(), ((),) * len(plant.crews), running)]
         number, moves = {self.states[0]: 0}, []
         self.tested = {name: [] for name in members if plant.units[name].test}
 
@@ -93,42 +98,62 @@ class PlainChain:
             return number[state]
 
         for source, state in enumerate(self.states):
-            moves += [(source, place(to), rate) for to, rate in self._moves(state) if rate]
+            for moved, rate in self._moves(state):
+                switched = self._switched(moved) if rate else []
+                moves += [(source, place(to), rate * chance) for to, chance in switched if chance]
             for name, targets in self.tested.items():
                 targets.append(place(self.found(state, name) if name in state[0] else state))
         self.generator = np.zeros((len(self.states),) * 2)
         for source, target, rate in moves:
             self.generator[source, target] += rate
             self.generator[source, source] -= rate
-        self.down = np.array([bool(is_down(hidden | known)) for hidden, known, _ in self.states])
+        self.down = np.array([bool(is_down(hidden | known)) for hidden, known, *_ in self.states])
 
     def found(self, state, name):
-        hidden, known, queues = state
+        hidden, known, queues, running = state
         crews = zip(self.plant.crews, queues, strict=True)
         queues = tuple((*queue, name) if name in crew[0] else queue for crew, queue in crews)
-        return hidden - {name}, known | {name}, queues
+        return hidden - {name}, known | {name}, queues, running
+
+    def _switched(self, state):
+        spares, _, success = self.plant.standby or ([], 0, 1)
+        down, chance = state[0] | state[1], 1.0
+        if state[3] is None:
+            yield (*state[:3], next((name for name in spares if name not in down), None)), 1
+        elif state[3] not in down:
+            yield state, 1
+        else:
+            for name in spares:
+                if name not in down:
+                    yield (*state[:3], name), chance * success
+                    chance *= 1 - success
+                if name not in state[1]:  # a demand reveals a hidden failure too
+                    state = self.found(state, name)
+            yield (*state[:3], None), chance
 
     def _shock_rate(self, members, how, value):
         return value * (min(self.plant.units[m].rate for m in members) if how == "beta" else 1)
 
     def _moves(self, state):
-        hidden, known, queues = state
+        hidden, known, queues, running = state
         plant, down = self.plant, hidden | known
         for name in self.members:
             unit = plant.units[name]
             if name in hidden:
-                yield (hidden - {name}, known, queues), 1 / (unit.hidden_h or np.inf)
+                yield (hidden - {name}, known, queues, running), 1 / (unit.hidden_h or np.inf)
             elif name in known:
                 crews = zip(plant.crews, queues, strict=True)
                 if not any(name in queue[crew[1] :] for crew, queue in crews):
                     shorter = tuple(tuple(n for n in queue if n != name) for queue in queues)
-                    yield (hidden, known - {name}, shorter), 1 / unit.repair_h
+                    yield (hidden, known - {name}, shorter, running), 1 / unit.repair_h
             else:
                 carved = [s for s in plant.shocks if name in s[0] and s[1] == "beta"]
                 rate = unit.rate - sum(self._shock_rate(*shock) for shock in carved)
                 rate += sum(x * len(down & set(m)) for m, x in plant.loads if name in m)
+                if plant.standby and name in plant.standby[0] and name != running:
+                    rate *= plant.standby[1]
                 yield self.found(state, name), rate * unit.coverage
-                yield (hidden | {name}, known, queues), rate * (1 - unit.coverage)
+                yield (hidden | {name}, known, queues, running), rate * (1 - unit.coverage)
         for shock in plant.shocks:
             hit = [name for name in shock[0] if name in self.members and name not in down]
             coverage = min(plant.units[name].coverage for name in shock[0])
@@ -136,13 +161,23 @@ class PlainChain:
             for name in hit:
                 seen = self.found(seen, name)
             yield seen, self._shock_rate(*shock) * coverage
-            yield (hidden | set(hit), known, queues), self._shock_rate(*shock) * (1 - coverage)
+            yield (
+                (hidden | set(hit), known, queues, running),
+                self._shock_rate(*shock) * (1 - coverage),
+            )
+
+    def limit(self):
+        equations = self.generator.T.copy()
+        equations[0] = 1
+        return np.linalg.solve(equations, np.eye(len(equations))[0])
 
     def long_run(self):
         """Without tests."""
-        equations = self.generator.T.copy()
-        equations[0] = 1
-        return np.linalg.solve(equations, np.eye(len(equations))[0])[self.down].sum()
+        return self.limit()[self.down].sum()
+
+    def frequency(self):
+        """Without tests."""
+        return self.limit()[~self.down] @ self.generator[np.ix_(~self.down, self.down)].sum(axis=1)
 
     def mttf(self):
         """Without tests."""

@@ -87,7 +87,11 @@ def assessment_lines(assessment: Assessment) -> Iterator[str]:
         figures = system.figures
         values = {"state": _STATES[system.state], "single_points": len(system.single_points)}
         values |= _numbers(figures)
-        for prefix, part in (("forecast_", figures.forecast), ("target_", figures.target)):
+        for prefix, part in (
+            ("forecast_", figures.forecast),
+            ("target_", figures.target),
+            ("", figures.safety),
+        ):
             values |= _numbers(part, prefix) if part else {}
         yield line("relwatch_system", {**plant, "system": name}, values, time)
     for rank, advice in enumerate(assessment.recommendations, start=1):

@@ -7,7 +7,6 @@ from zoneinfo import ZoneInfo
 from relwatch.adapters.plant_file.component_forms import ComponentForm, ModeForm
 from relwatch.adapters.plant_file.forms import PlantForm
 from relwatch.adapters.timestamps import instant
-from relwatch.adapters.validation import KeyPath
 from relwatch.adapters.yaml_document import Document
 from relwatch.models.errors import InputError, suggestion
 from relwatch.models.instants import DAWN, NEVER, Instant
@@ -25,8 +24,16 @@ def constant(name: str, probability: float) -> Mode:
 
 def _filled(own: ModeForm, shared: ModeForm, keys: Iterable[str]) -> dict[str, object]:
     """What `own` takes from `shared`. One way to fail replaces another."""
-    replaced = (*_WAYS, "modes") if any(getattr(own, way, None) is not None for way in (*_WAYS, "modes")) else ()
-    return {key: getattr(shared, key) for key in keys if getattr(own, key) is None and key not in replaced}
+    replaced = (
+        (*_WAYS, "modes")
+        if any(getattr(own, way, None) is not None for way in (*_WAYS, "modes"))
+        else ()
+    )
+    return {
+        key: getattr(shared, key)
+        for key in keys
+        if getattr(own, key) is None and key not in replaced
+    }
 
 
 class Components:
@@ -46,7 +53,9 @@ class Components:
                 names = self.groups[entry] = [f"{stem}{n}" for n in range(1, own.count + 1)]
             for number, name in enumerate(names):
                 if name in self.entries or (name != entry and name in form.components):
-                    raise self.error(entry, f'"{name}" is stated twice, once through a "count". Rename one.')
+                    raise self.error(
+                        entry, f'"{name}" is stated twice, once through a "count". Rename one.'
+                    )
                 self.entries[name] = entry
                 self.built[name] = self._component(name, number)
 
@@ -96,17 +105,32 @@ class Components:
         forms: dict[str, ModeForm] = {name: own}
         if own.modes is not None:
             if any(getattr(own, way) is not None for way in _WAYS):
-                raise self.error(entry, f'"{name}" has modes, so its rates belong to them. Move them there.', "modes")
+                raise self.error(
+                    entry,
+                    f'"{name}" has modes, so its rates belong to them. Move them there.',
+                    "modes",
+                )
             if clash := {DETECTED, HIDDEN} & set(own.modes):
-                raise self.error(entry, f'"{clash.pop()}" has a meaning for every component. Rename the mode.', "modes")
+                raise self.error(
+                    entry,
+                    f'"{clash.pop()}" has a meaning for every component. Rename the mode.',
+                    "modes",
+                )
             inherited = ("repair_time", "coverage", "hidden_repair_time")
-            forms = {f"{name}.{label}": mode.model_copy(update=_filled(mode, own, inherited)) for label, mode in own.modes.items()}
+            forms = {
+                f"{name}.{label}": mode.model_copy(update=_filled(mode, own, inherited))
+                for label, mode in own.modes.items()
+            }
         modes = tuple(self._mode(entry, label, form) for label, form in forms.items())
         for label, form in forms.items():
-            self.can_be_restored[label] = form.hidden_repair_time is not None or any(t.coverage == 1 for t in tests)
+            self.can_be_restored[label] = form.hidden_repair_time is not None or any(
+                t.coverage == 1 for t in tests
+            )
         is_constant = any(form.probability is not None for form in forms.values())
         if is_constant and (modes[1:] or tests):
-            raise self.error(entry, f'"{name}" has a constant probability, so it has no test or other mode.')
+            raise self.error(
+                entry, f'"{name}" has a constant probability, so it has no test or other mode.'
+            )
         return Component(
             name=name,
             type=own.type,
@@ -114,7 +138,9 @@ class Components:
             tests=tests,
             pooling="full" if own.pooling == "full" else "none",
             is_condition=own.role == "condition" or (is_constant and own.role is None),
-            rate_from_life=any(f.life and not m.life for f, m in zip(forms.values(), modes, strict=True)),
+            rate_from_life=any(
+                f.life and not m.life for f, m in zip(forms.values(), modes, strict=True)
+            ),
             in_service=DAWN if start is None else start,
             retired=NEVER if end is None else end,
         )
@@ -122,7 +148,9 @@ class Components:
     def _mode(self, entry: str, name: str, form: ModeForm) -> Mode:
         ways = [way for way in _WAYS if getattr(form, way) is not None]
         if len(ways) > 1:
-            raise self.error(entry, f'"{name}" has both "{ways[0]}" and "{ways[1]}". Keep one.', ways[1])
+            raise self.error(
+                entry, f'"{name}" has both "{ways[0]}" and "{ways[1]}". Keep one.', ways[1]
+            )
         if form.probability is not None:
             return constant(name, form.probability)
         if not ways or form.repair_time is None:
@@ -132,7 +160,9 @@ class Components:
         repair, coverage = form.repair_time.prior(), 1.0 if form.coverage is None else form.coverage
         hidden = form.hidden_repair_time.prior() if form.hidden_repair_time else _NEVER
         life = tuple(law.law() for law in form.life or ())
-        if form.replace_at is not None and (not life or not form.replace_at or math.isinf(repair.mean)):
+        if form.replace_at is not None and (
+            not life or not form.replace_at or math.isinf(repair.mean)
+        ):
             told = f'"replace_at" is an age above 0 h, for a part with a "life" that is repaired, which "{name}" is not.'
             raise self.error(entry, told, "replace_at")
         if form.failure_rate is not None:
@@ -141,7 +171,11 @@ class Components:
             rate = effective_rate(life, form.replace_at or math.inf)
             return Mode(name, Prior(rate, BARE_RATE_SHAPE), repair, coverage, hidden)
         if coverage < 1:
-            raise self.error(entry, f'"{name}" ages and is never repaired, so coverage means nothing. Remove it.', "coverage")
+            raise self.error(
+                entry,
+                f'"{name}" ages and is never repaired, so coverage means nothing. Remove it.',
+                "coverage",
+            )
         return Mode(name, Prior(0), repair, 1, _NEVER, life)
 
     def _time(self, entry: str, key: str) -> Instant | None:

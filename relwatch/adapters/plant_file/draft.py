@@ -11,9 +11,8 @@ from relwatch.models.errors import counted
 from relwatch.models.events.event import Event
 from relwatch.models.history.record import ComponentRecord, record_of_events
 from relwatch.models.history.tally import total
-from relwatch.models.instants import DAWN, HOUR, NEVER, iso
+from relwatch.models.instants import HOUR, iso
 from relwatch.models.plant.plant import Component, Plant
-from relwatch.models.plant.priors import Prior
 
 _UNTYPED = "asset"
 _BLANK = Component("", None, ())

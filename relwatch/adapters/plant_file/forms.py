@@ -2,12 +2,17 @@
 
 from typing import Annotated, Any
 
-from pydantic import Field, WithJsonSchema
+from pydantic import WithJsonSchema
 
 from relwatch.adapters.plant_file.component_forms import ComponentForm, TypeForm
 from relwatch.adapters.plant_file.machines import MachineForm
 from relwatch.adapters.plant_file.system_forms import SubsystemForm, SystemForm
-from relwatch.adapters.plant_file.tie_forms import CommonCauseForm, CrewForm, LoadSharingForm, StandbyForm
+from relwatch.adapters.plant_file.tie_forms import (
+    CommonCauseForm,
+    CrewForm,
+    LoadSharingForm,
+    StandbyForm,
+)
 from relwatch.adapters.validation import Form, Format, Name, Zone
 
 

@@ -24,7 +24,9 @@ def plant_of(document: Document, read_tree: TreeReader) -> Plant:
     document = resolved(document)
     form = document.checked(PlantForm.model_validate)
     zone = form.timezone or ZoneInfo("UTC")
-    since, until = (_time(document, form, key, zone) for key in ("observed_since", "observed_until"))
+    since, until = (
+        _time(document, form, key, zone) for key in ("observed_since", "observed_until")
+    )
     if since is not None and until is not None and until < since:
         told = "observed_until is before observed_since. Correct one of them."
         raise document.error(("observed_until",), told)
@@ -37,22 +39,29 @@ def plant_of(document: Document, read_tree: TreeReader) -> Plant:
     tie_reader.check(plant)
     logic = LogicReader(document, form, plant, components, read_tree)
     systems = {
-        name: System(name, logic.built[name], _target(own.target), tuple(own.assumptions), own.independence)
+        name: System(
+            name, logic.built[name], _target(own.target), tuple(own.assumptions), own.independence
+        )
         for name, own in form.systems.items()
     }
     if not (components.built or machines or logic.constants):
         raise document.error((), 'there is nothing in it. A plant file has "components".')
     warnings = [*components.warnings(), *machine_warnings(machines.values())]
     if page := document.guessed_encoding:
-        warnings.append(f"The plant file is not UTF-8, and was read as {page}. Check its accented names.")
+        warnings.append(
+            f"The plant file is not UTF-8, and was read as {page}. Check its accented names."
+        )
     idle = [
         name
         for name, own in components.built.items()
         if own.tests and not any(plant.can_hide(mode.name) for mode in own.modes)
     ]
     if idle:
-        warnings.append(f'The tests of {listing(idle)} find nothing: no failure is hidden unless "coverage" is below 1.')
-    content = json.dumps([document.content, *logic.tree_digests] if logic.tree_digests else document.content)
+        warnings.append(
+            f'The tests of {listing(idle)} find nothing: no failure is hidden unless "coverage" is below 1.'
+        )
+    warnings += (told for tree in logic.trees for told in tree.warnings)
+    content = json.dumps(document.content) + "".join(tree.fingerprint for tree in logic.trees)
     return replace(
         plant,
         fingerprint=hashlib.sha256(content.encode()).hexdigest(),
@@ -77,5 +86,9 @@ def _target(form: TargetForm | None) -> Target | None:
         limit = float(f"{1 - form.availability:.9g}")
         return Target("unavailability", limit, form.with_planned_work, form.availability)
     if form.demand == "low" or form.pfd is not None:
-        return Target("pfd_avg", form.pfd or SIL_LIMITS["pfd_avg"][(form.sil or 1) - 1], sil=form.sil)
-    return Target("pfh", SIL_LIMITS["pfh"][form.sil - 1] if form.sil else form.pfh or 0.0, sil=form.sil)
+        return Target(
+            "pfd_avg", form.pfd or SIL_LIMITS["pfd_avg"][(form.sil or 1) - 1], sil=form.sil
+        )
+    return Target(
+        "pfh", SIL_LIMITS["pfh"][form.sil - 1] if form.sil else form.pfh or 0.0, sil=form.sil
+    )

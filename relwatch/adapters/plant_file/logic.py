@@ -7,12 +7,27 @@ from typing import Protocol
 
 from relwatch.adapters.plant_file.components import Components, constant
 from relwatch.adapters.plant_file.forms import PlantForm
-from relwatch.adapters.plant_file.system_forms import FaultTreeForm, GateForm, NetworkForm, SubsystemForm, VoteForm
+from relwatch.adapters.plant_file.system_forms import (
+    FaultTreeForm,
+    GateForm,
+    NetworkForm,
+    SubsystemForm,
+    VoteForm,
+)
 from relwatch.adapters.validation import KeyPath
 from relwatch.adapters.yaml_document import Document
 from relwatch.models.errors import listing, suggestion
 from relwatch.models.plant.plant import DETECTED, HIDDEN, Component, Plant
-from relwatch.models.plant.structure import Gate, Link, Logic, Network, Not, bottom_up, degrading_vote, renamed
+from relwatch.models.plant.structure import (
+    Gate,
+    Link,
+    Logic,
+    Network,
+    Not,
+    bottom_up,
+    degrading_vote,
+    renamed,
+)
 
 
 class Tree(Protocol):
@@ -29,6 +44,9 @@ class Tree(Protocol):
     @property
     def fingerprint(self) -> str: ...
 
+    @property
+    def warnings(self) -> tuple[str, ...]: ...
+
 
 TreeReader = Callable[[Path, str | None], Tree]
 
@@ -37,9 +55,19 @@ class LogicReader:
     """A system may name components, their modes, machines, subsystems and other systems."""
 
     def __init__(
-        self, document: Document, form: PlantForm, plant: Plant, components: Components, read_tree: TreeReader
+        self,
+        document: Document,
+        form: PlantForm,
+        plant: Plant,
+        components: Components,
+        read_tree: TreeReader,
     ) -> None:
-        self._document, self._plant, self._components, self._read_tree = document, plant, components, read_tree
+        self._document, self._plant, self._components, self._read_tree = (
+            document,
+            plant,
+            components,
+            read_tree,
+        )
         self._known: dict[str, Logic] = {leaf: leaf for leaf in plant.leaves}
         for name, own in plant.components.items():
             if own.modes[0].name != name:  # so that cut sets name the modes
@@ -47,14 +75,15 @@ class LogicReader:
         self.built: dict[str, Logic] = {}
         self.constants: dict[str, Component] = {}
         """The basic events of fault trees that the plant file does not describe."""
-        self.tree_digests: list[str] = []
+        self.trees: list[Tree] = []
         parts: dict[str, SubsystemForm] = {**form.subsystems, **form.systems}
         for name in self._in_order(form, parts):
             section = "systems" if name in form.systems else "subsystems"
             self._owner = f'{section.removesuffix("s")} "{name}"'
             self.built[name] = self._whole(parts[name], (section, name))
             self._known.setdefault(name, self.built[name])
-            if not any(isinstance(part, str) for part in bottom_up(self.built[name])):
+            parts_of = bottom_up(self.built[name]) if name in form.systems else [name]
+            if not any(isinstance(part, str) for part in parts_of):
                 raise document.error((section, name), f"{self._owner} depends on no component.")
 
     def _in_order(self, form: PlantForm, parts: Mapping[str, SubsystemForm]) -> list[str]:
@@ -63,7 +92,11 @@ class LogicReader:
                 told = f'"{name}" is a subsystem, and something else too. Rename one of them.'
                 raise self._document.error(("subsystems", name), told)
         uses = {
-            name: [used for used in _names(part) if used in parts and used not in self._known and used not in self._components.groups]
+            name: [
+                used
+                for used in _names(part)
+                if used in parts and used not in self._known and used not in self._components.groups
+            ]
             for name, part in parts.items()
         }
         try:
@@ -89,13 +122,17 @@ class LogicReader:
         [name] = self._components.expanded(name)
         if name not in self._known:
             hint = suggestion(name, self._known) or ' Add it under "components".'
-            raise self._document.error(place, f'{self._owner} names "{name}", which is no component.{hint}')
+            raise self._document.error(
+                place, f'{self._owner} names "{name}", which is no component.{hint}'
+            )
         if (machine := self._plant.machines.get(name)) and not machine.failed:
             told = f'machine "{name}" has no "failed" states. List them, or name a state: "{name}.STATE".'
             raise self._document.error(place, told)
         return self._known[name]
 
-    def _inputs(self, given: list[str] | list[str | GateForm], place: KeyPath) -> list[tuple[str | GateForm, KeyPath]]:
+    def _inputs(
+        self, given: list[str] | list[str | GateForm], place: KeyPath
+    ) -> list[tuple[str | GateForm, KeyPath]]:
         inputs: list[tuple[str | GateForm, KeyPath]] = []
         seen = set()
         for i, entry in enumerate(given):
@@ -115,10 +152,15 @@ class LogicReader:
         if form.vote is not None:
             return self._vote(form.vote, (*place, "vote"))
         key = "all" if form.all else "any" if form.any else "of"
-        inputs = [self._logic(*own, works=works) for own in self._inputs(getattr(form, key), (*place, key))]
+        inputs = [
+            self._logic(*own, works=works)
+            for own in self._inputs(getattr(form, key), (*place, key))
+        ]
         needed = form.at_least or (len(inputs) if form.all else 1)
         if needed > len(inputs):
-            raise self._document.error(place, f"at least {needed} of {len(inputs)} can never be true.")
+            raise self._document.error(
+                place, f"at least {needed} of {len(inputs)} can never be true."
+            )
         # k of n have to work, so it takes n - k + 1 failures.
         return Gate(len(inputs) - needed + 1 if works else needed, tuple(inputs))
 
@@ -128,11 +170,15 @@ class LogicReader:
         for name, where in self._inputs(form.of, (*place, "of")):
             if not isinstance(name, str) or (component := self._plant.components.get(name)) is None:
                 hint = suggestion(str(name), self._plant.components)
-                raise self._document.error(where, f'a vote takes components, and "{name}" is none.{hint}')
+                raise self._document.error(
+                    where, f'a vote takes components, and "{name}" is none.{hint}'
+                )
             flagged = [f"{name}.{aspect}" for aspect in form.drops or [DETECTED]]
             others = [mode.name for mode in component.modes if mode.name not in flagged]
             if f"{name}.{DETECTED}" in flagged:
-                others = [f"{name}.{HIDDEN}"] * any(self._plant.can_hide(m.name) for m in component.modes)
+                others = [f"{name}.{HIDDEN}"] * any(
+                    self._plant.can_hide(m.name) for m in component.modes
+                )
             dropped.append(Gate(1, tuple(self._name(own, (*place, "drops")) for own in flagged)))
             silent.append(Gate(1, tuple(others)))
         needs = [form.needs.get(left, 0) for left in range(1, len(dropped) + 1)]
@@ -153,9 +199,11 @@ class LogicReader:
         events = [part for part in bottom_up(tree.logic) if isinstance(part, str)]
         for name in events:
             if name not in self._known and name in tree.probabilities:
-                self.constants[name] = Component(name, None, (constant(name, tree.probabilities[name]),), is_condition=True)
+                self.constants[name] = Component(
+                    name, None, (constant(name, tree.probabilities[name]),), is_condition=True
+                )
                 self._known[name] = name
-        self.tree_digests.append(tree.fingerprint)
+        self.trees.append(tree)
         return renamed(tree.logic, {name: self._name(name, place) for name in events})
 
     def _network(self, form: NetworkForm, place: KeyPath) -> Network:

@@ -7,14 +7,25 @@ from typing import Annotated, Self
 from pydantic import BeforeValidator, Field, Tag, model_validator
 
 from relwatch.adapters.plant_file.laws import LawForm, Span
-from relwatch.adapters.validation import IS_MAPPING, Form, Hours, KeyPath, Name, PerHour, Share, listed
+from relwatch.adapters.validation import (
+    IS_MAPPING,
+    Form,
+    Hours,
+    KeyPath,
+    Name,
+    PerHour,
+    Share,
+    listed,
+)
 from relwatch.adapters.yaml_document import Document
 from relwatch.models.errors import suggestion
 from relwatch.models.plant.laws import Law, Steps
 from relwatch.models.plant.machines import Beat, Move, StateMachine, Timer
 
 _Names = Annotated[
-    list[Name], Field(min_length=1), BeforeValidator(listed, json_schema_input_type=Name | list[Name])
+    list[Name],
+    Field(min_length=1),
+    BeforeValidator(listed, json_schema_input_type=Name | list[Name]),
 ]
 _Chances = Annotated[
     dict[Name, Share],
@@ -66,9 +77,13 @@ class MoveForm(Form):
 
     def delay(self) -> float | Law | Timer | Beat | None:
         if isinstance(self.rate, dict):
-            return Steps(tuple(sorted(self.rate)), tuple(self.rate[age] for age in sorted(self.rate)))
+            return Steps(
+                tuple(sorted(self.rate)), tuple(self.rate[age] for age in sorted(self.rate))
+            )
         if self.every:
-            return Beat(self.every, self.first or self.every, math.inf if self.until is None else self.until)
+            return Beat(
+                self.every, self.first or self.every, math.inf if self.until is None else self.until
+            )
         if self.at:
             return Beat(math.inf, self.at, self.at)
         return self.hazard.law() if self.hazard else Timer(self.after) if self.after else self.rate
@@ -93,17 +108,28 @@ class MachineReader:
     def machine(self, name: str) -> StateMachine:
         form, place = self._forms[name], ("machines", name)
         if name in self._components:
-            raise self._document.error(place, f'"{name}" is both a machine and a component. Rename one.')
+            raise self._document.error(
+                place, f'"{name}" is both a machine and a component. Rename one.'
+            )
         if len(set(form.states)) < len(form.states):
             twice = next(state for state in form.states if form.states.count(state) > 1)
-            raise self._document.error((*place, "states"), f'"{twice}" is listed twice. Remove one.')
+            raise self._document.error(
+                (*place, "states"), f'"{twice}" is listed twice. Remove one.'
+            )
         initial = form.initial or {form.states[0]: 1.0}
         self._check(name, initial, (*place, "initial"))
         self._check(name, form.failed, (*place, "failed"))
         if abs(sum(initial.values()) - 1) > 1e-9:
-            raise self._document.error((*place, "initial"), "its probabilities have to add up to 1.")
-        moves = (self._move(name, own, (*place, "transitions", i)) for i, own in enumerate(form.transitions))
-        return StateMachine(name, tuple(form.states), tuple(initial.items()), frozenset(form.failed), tuple(moves))
+            raise self._document.error(
+                (*place, "initial"), "its probabilities have to add up to 1."
+            )
+        moves = (
+            self._move(name, own, (*place, "transitions", i))
+            for i, own in enumerate(form.transitions)
+        )
+        return StateMachine(
+            name, tuple(form.states), tuple(initial.items()), frozenset(form.failed), tuple(moves)
+        )
 
     def _check(self, name: str, states: Collection[str], place: KeyPath) -> None:
         known = self._forms[name].states if name in self._forms else ["up", "down"]
@@ -130,7 +156,13 @@ class MachineReader:
             for other, states in form.when.items()
             if other in self._forms or len(set(states)) == 1
         )
-        return Move(frozenset(form.sources), tuple(form.to.items()), form.delay(), tuple(when), tuple(form.then.items()))
+        return Move(
+            frozenset(form.sources),
+            tuple(form.to.items()),
+            form.delay(),
+            tuple(when),
+            tuple(form.then.items()),
+        )
 
 
 def machine_warnings(machines: Collection[StateMachine]) -> Iterator[str]:

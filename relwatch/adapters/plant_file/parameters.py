@@ -1,6 +1,7 @@
 """The numbers of a plant file that a study may vary, and the named ones that several places share."""
 
 import re
+from collections import defaultdict
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from typing import Any, NamedTuple
@@ -68,12 +69,14 @@ class Stated(NamedTuple):
     place: KeyPath
     value: float
     unit: str
+    keys: frozenset[str | int]
+    """Under which it is stated or, if it is a named parameter, used."""
 
     def text(self, factor: float) -> str:
         """What the file would say if the quantity were so many times as large."""
         key = self.place[-1]
         if self.place[0] != "parameters" and key in _NEARLY_WHOLE:
-            return repr(max(1 - self.value * factor, 0.0 if self.place[-2:-1] != ("test",) else 1e-9))
+            return repr(max(1 - self.value * factor, 1e-12))
         if self.place[0] != "parameters" and key in _SHARES:
             return repr(min(self.value * factor, 1.0))
         if key == "exposure":
@@ -83,7 +86,9 @@ class Stated(NamedTuple):
 
 def stated_parameters(document: Document) -> list[Stated]:
     """Each is shared by whatever takes it from that place: a type's by its components."""
-    found = []
+    found, uses = [], defaultdict(set)
+    for place, text in _scalars(document.content):
+        uses[text].add(place[-1])
     for place, text in _scalars(document.content):
         path = list(place)
         while path[-1] in _WRAPPERS and path[0] != "parameters":
@@ -91,7 +96,10 @@ def stated_parameters(document: Document) -> list[Stated]:
         name, key = ".".join(map(str, path)), path[-1]
         if place[0] == "parameters":
             name = str(key)
-        elif place[0] in ("systems", "subsystems") or key not in _QUANTITIES | _SHARES | _NEARLY_WHOLE:
+        elif (
+            place[0] in ("systems", "subsystems")
+            or key not in _QUANTITIES | _SHARES | _NEARLY_WHOLE
+        ):
             continue
         if (read := _number(text)) is None:
             continue
@@ -99,7 +107,7 @@ def stated_parameters(document: Document) -> list[Stated]:
         if key in _NEARLY_WHOLE and place[0] != "parameters":
             name, value = f"1 - {name}", 1 - value if value else 0
         if value:
-            found.append(Stated(name, place, value, unit))
+            found.append(Stated(name, place, value, unit, frozenset({key, *uses[f"${name}"]})))
     return found
 
 

@@ -24,7 +24,9 @@ _MOST_MIXED_MEMBERS = 8
 class TieReader:
     def __init__(self, document: Document, form: PlantForm, components: Components) -> None:
         self._document, self._form, self._components = document, form, components
-        self._modes = {m.name: (name, m) for name, own in components.built.items() for m in own.modes}
+        self._modes = {
+            m.name: (name, m) for name, own in components.built.items() for m in own.modes
+        }
 
     def ties(self) -> Iterator[Tie]:
         yield from map(self._common_cause, self._form.common_causes)
@@ -35,20 +37,30 @@ class TieReader:
     def _error(self, message: str, *place: str | int) -> InputError:
         return self._document.error(place, message)
 
-    def _named(self, names: Sequence[str], *place: str, modes: bool, fewest: int = 2) -> dict[str, str]:
+    def _named(
+        self, names: Sequence[str], *place: str, modes: bool, fewest: int = 2
+    ) -> dict[str, str]:
         """Per member, the name as given: its own, or with `modes` that of one of its modes."""
         known, members = self._modes if modes else self._components.built, {}
         for i, given in enumerate(names):
             for name in self._components.expanded(given):
                 if name not in known and name in self._components.built:
                     first = self._components.built[name].modes[0].name
-                    raise self._error(f'"{name}" has modes. Name the one that is meant, such as "{first}".', *place, i)
+                    raise self._error(
+                        f'"{name}" has modes. Name the one that is meant, such as "{first}".',
+                        *place,
+                        i,
+                    )
                 if name not in known:
                     hint = suggestion(name, known) or ' Add it under "components".'
-                    raise self._error(f'"{place[1]}" names "{name}", which is no component.{hint}', *place, i)
+                    raise self._error(
+                        f'"{place[1]}" names "{name}", which is no component.{hint}', *place, i
+                    )
                 member = self._modes[name][0] if modes else name
                 if member in members:
-                    raise self._error(f'"{place[1]}" lists "{member}" twice. Correct or remove one.', *place, i)
+                    raise self._error(
+                        f'"{place[1]}" lists "{member}" twice. Correct or remove one.', *place, i
+                    )
                 members[member] = name
         if len(members) < fewest:
             raise self._error(f'"{place[1]}" needs at least {fewest} members.', *place)
@@ -85,13 +97,17 @@ class TieReader:
         form = self._form.load_sharing[name]
         members = self._named(form.members, "load_sharing", name, "members", modes=True)
         modes, extra = tuple(members.values()), form.extra_rate
-        self._need_rates([self._modes[m][1] for m in modes if form.factor], "load_sharing", name, "factor")
+        self._need_rates(
+            [self._modes[m][1] for m in modes if form.factor], "load_sharing", name, "factor"
+        )
         if not isinstance(extra, dict):
             extra = dict.fromkeys(modes, extra or 0.0)
         if set(extra) != set(modes):
             told = f"extra_rate needs one rate for each member: {', '.join(modes)}."
             raise self._error(told, "load_sharing", name, "extra_rate")
-        return LoadSharing(name, tuple(members), modes, tuple(extra[m] for m in modes), form.factor or 1.0)
+        return LoadSharing(
+            name, tuple(members), modes, tuple(extra[m] for m in modes), form.factor or 1.0
+        )
 
     def _crew(self, name: str) -> Crew:
         form = self._form.crews[name]
@@ -99,24 +115,35 @@ class TieReader:
         for member in members:
             for mode in self._components.built[member].modes:
                 if math.isinf(mode.repair_time.mean):
-                    told = f'crew "{name}" serves "{mode.name}", which is never repaired. Take it out.'
+                    told = (
+                        f'crew "{name}" serves "{mode.name}", which is never repaired. Take it out.'
+                    )
                     raise self._error(told, "crews", name, "serves")
         return Crew(name, tuple(members), form.size)
 
     def _standby(self, name: str) -> Standby:
         form = self._form.standby[name]
-        members = self._named(form.members, "standby", name, "members", modes=False, fewest=form.needed + 1)
+        members = self._named(
+            form.members, "standby", name, "members", modes=False, fewest=form.needed + 1
+        )
         idle = form.idle if isinstance(form.idle, float) else float(form.idle == "hot")
         modes = [mode for member in members for mode in self._components.built[member].modes]
         self._need_rates([m for m in modes if m.life and idle < 1], "standby", name, "idle")
-        return Standby(name, tuple(members), form.needed, idle, form.switch_success, form.switch_back)
+        return Standby(
+            name, tuple(members), form.needed, idle, form.switch_success, form.switch_back
+        )
 
     def check(self, plant: Plant) -> None:
         """What only shows once all ties are known."""
         for name, component in self._components.built.items():
-            for kind, section, noun in ((Crew, "crews", "crew"), (Standby, "standby", "standby group")):
+            for kind, section, noun in (
+                (Crew, "crews", "crew"),
+                (Standby, "standby", "standby group"),
+            ):
                 if len(own := [tie for tie in plant.ties_of[name] if isinstance(tie, kind)]) > 1:
-                    told = f'"{name}" belongs to "{own[0].name}" and "{own[1].name}". Keep one {noun}.'
+                    told = (
+                        f'"{name}" belongs to "{own[0].name}" and "{own[1].name}". Keep one {noun}.'
+                    )
                     raise self._error(told, section, own[1].name)
             for mode in component.modes:
                 causes = plant.causes_of(mode.name)

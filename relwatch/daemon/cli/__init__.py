@@ -2,7 +2,6 @@
 
 import sqlite3
 import sys
-from enum import StrEnum
 from pathlib import Path
 from typing import Annotated
 
@@ -19,16 +18,14 @@ app = typer.Typer(
 )
 
 
-class Method(StrEnum):
-    AUTO = "auto"
-    MARKOV_CUTS = "markov-cuts"
-
-
 _Plant = Annotated[Path, typer.Argument(metavar="PLANT", help="The plant file.")]
 _Data = Annotated[Path, typer.Option("--data", metavar="DIR", help="The data directory.")]
 _Map = Annotated[Path | None, typer.Option("--map", metavar="MAP", help="How to read the columns.")]
 _Json = Annotated[bool, typer.Option("--json", help="Print one JSON document.")]
 _Seed = Annotated[int, typer.Option(metavar="N", help="Seed of the draws.")]
+_Method = Annotated[str, typer.Option(metavar="M", help="auto, exact, markov-cuts or mean-values.")]
+_Mission = Annotated[str | None, typer.Option(metavar="8760h", help="A mission's length.")]
+_System = Annotated[str | None, typer.Option(metavar="NAME", help="Only this system.")]
 _Listen = Annotated[str | None, typer.Option(metavar="HOST:PORT", help="Default: 127.0.0.1:8750.")]
 _Draws = Annotated[
     int | None,
@@ -90,11 +87,9 @@ def check(plant: _Plant) -> None:
 
 @app.command()
 def solve(
-    model: Annotated[Path, typer.Argument(metavar="MODEL", help="The plant file.")],
-    _method: Annotated[Method, typer.Option("--method", help="How to solve it.")] = Method.AUTO,
-    mission: Annotated[
-        str | None, typer.Option(metavar="8760h", help="A mission's length.")
-    ] = None,
+    model: Annotated[Path, typer.Argument(metavar="MODEL", help="A plant file, or Open-PSA XML.")],
+    method: _Method = "auto",
+    mission: _Mission = None,
     draws: _Draws = None,
     seed: _Seed = 0,
     as_json: _Json = False,
@@ -102,7 +97,46 @@ def solve(
     """Solve the plant as designed, without field data."""
     from relwatch.daemon.cli import figures
 
-    figures.solve(model, figures.options(mission, "--mission", draws, seed), as_json=as_json)
+    figures.solve(
+        model, figures.options(mission, "--mission", draws, seed, method), as_json=as_json
+    )
+
+
+@app.command()
+def sensitivity(
+    plants: Annotated[
+        list[Path], typer.Argument(metavar="PLANT...", help="Several go side by side.")
+    ],
+    system: _System = None,
+    method: _Method = "auto",
+    mission: _Mission = None,
+    factor: Annotated[float, typer.Option(metavar="F", help="S = Q(Fθ) / Q(θ/F).")] = 10,
+    vary: Annotated[
+        list[str] | None, typer.Option(metavar="PATTERN", help="Only the parameters that match.")
+    ] = None,
+    together: Annotated[bool, typer.Option("--together", help="Scale them all at once.")] = False,
+    sweep: Annotated[
+        str | None, typer.Option(metavar="1h,8h,64h", help="Set them to each of these values.")
+    ] = None,
+    as_json: _Json = False,
+) -> None:
+    """Show how the unavailability answers to each parameter."""
+    from relwatch.daemon.cli import figures, studies
+    from relwatch.daemon.sensitivity import Request
+
+    options = figures.options(mission, "--mission", 0, 0, method)
+    values = [value.strip() for value in sweep.split(",")] if sweep else []
+    studies.sensitivity(
+        plants, Request(options, system, factor, vary or [], together, values), as_json=as_json
+    )
+
+
+@app.command("export-tree")
+def export_tree(plant: _Plant, system: _System = None) -> None:
+    """Print a system as an Open-PSA fault tree."""
+    from relwatch.daemon.cli import studies
+
+    studies.export_tree(plant, system)
 
 
 @app.command("import")
@@ -111,7 +145,9 @@ def import_logs(
     files: Annotated[list[Path], typer.Argument(metavar="FILE...", help="Outage or event logs.")],
     data: _Data,
     column_map: _Map = None,
-    anyway: Annotated[bool, typer.Option("--anyway", help="Also if a file was read otherwise before.")] = False,
+    anyway: Annotated[
+        bool, typer.Option("--anyway", help="Also if a file was read otherwise before.")
+    ] = False,
 ) -> None:
     """Add logs to the journal."""
     from relwatch.daemon.cli import logs
@@ -128,6 +164,7 @@ def assess(
     position: Annotated[
         int | None, typer.Option(metavar="N", help="Read the journal only up to this position.")
     ] = None,
+    method: _Method = "auto",
     draws: _Draws = None,
     seed: _Seed = 0,
     as_json: _Json = False,
@@ -135,7 +172,7 @@ def assess(
     """Assess the plant on its journal."""
     from relwatch.daemon.cli import figures
 
-    options = figures.options(horizon, "--horizon", draws, seed)
+    options = figures.options(horizon, "--horizon", draws, seed, method)
     figures.assess(plant, data, options, at, position, as_json=as_json)
 
 

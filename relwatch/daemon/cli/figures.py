@@ -4,38 +4,64 @@ from pathlib import Path
 
 from relwatch.adapters import units
 from relwatch.adapters.messages.results import document, to_json
-from relwatch.adapters.plant_file.load import load_plant
+from relwatch.adapters.open_psa.reader import read_fault_trees
 from relwatch.adapters.timestamps import instant
 from relwatch.daemon import clock
 from relwatch.daemon.cli.terminal import existing_journal, flag, warn
 from relwatch.daemon.cycle import assess_at
 from relwatch.daemon.journal import ledger_file
 from relwatch.daemon.journal.feeds import PRESUMED_DEAD, Feeds
+from relwatch.daemon.loading import is_fault_tree, load_plant
 from relwatch.daemon.summary import plain_console, summary
 from relwatch.models.assessment.assessor import Assessor, Options
 from relwatch.models.assessment.results import Assessment, Solution
-from relwatch.models.errors import counted
+from relwatch.models.errors import InputError, counted
+from relwatch.models.systems.fault_tree import solver as fault_tree
+from relwatch.models.systems.fault_tree.results import TreeSolution
+from relwatch.models.systems.question import Method
 
 
-def options(horizon: str | None, horizon_flag: str, draws: int | None, seed: int) -> Options:
-    return Options(flag(horizon_flag, horizon, units.hours), draws, seed)
+def options(
+    horizon: str | None, horizon_flag: str, draws: int | None, seed: int, method: str
+) -> Options:
+    return Options(flag(horizon_flag, horizon, units.hours), draws, seed, method)
 
 
 def check(path: Path) -> None:
-    plant = load_plant(path)
-    models = Assessor(plant).models
-    warn(plant.warnings)
-    sizes = f"{counted(len(plant.components), 'component')}, {counted(len(models), 'system')}"
-    print(f"{path} is sound: {sizes}.")
-    for name, model in models.items():
+    if is_fault_tree(path):
+        trees = read_fault_trees(path)
+        warn(trees.warnings)
         print(
-            f"  {name}: {counted(len(model.members), 'component')}, "
-            f"{counted(model.family.count, 'cut set')} of order up to {model.family.largest_order}"
+            f"{path} is sound: {counted(len(trees.events), 'basic event')}, {counted(len(trees.tops), 'top gate')}."
         )
+        return
+    plant = load_plant(path)
+    systems = Assessor(plant).systems
+    warn(plant.warnings)
+    print(
+        f"{path} is sound: {counted(len(plant.components), 'component')}, {counted(len(systems), 'system')}."
+    )
+    for name, compiled in systems.items():
+        cuts = [
+            f"{counted(c.family.count, 'cut set')} of order up to {c.family.largest_order}"
+            for c in compiled.cuts
+        ]
+        events = counted(len(compiled.model.leaves), "basic event")
+        print(f"  {name}: {events}, {cuts[0] if cuts else 'too large to find its cut sets'}")
 
 
 def solve(path: Path, asked: Options, *, as_json: bool) -> None:
-    _show(Assessor(load_plant(path)).solve(asked), as_json=as_json)
+    if not is_fault_tree(path):
+        _show(Assessor(load_plant(path)).solve(asked), as_json=as_json)
+    elif asked.method in (Method.AUTO, Method.EXACT):
+        _show(
+            fault_tree.solve(read_fault_trees(path), asked.horizon_h, asked.draws, asked.seed),
+            as_json=as_json,
+        )
+    else:
+        raise InputError(
+            f"{path}: a fault tree has no behaviour for {asked.method}. Leave out --method."
+        )
 
 
 def assess(
@@ -55,7 +81,7 @@ def assess(
     _show(assessment, as_json=as_json)
 
 
-def _show(result: Solution | Assessment, *, as_json: bool) -> None:
+def _show(result: Solution | TreeSolution | Assessment, *, as_json: bool) -> None:
     if as_json:
         print(to_json(document(result), indent=2))
     else:

@@ -6,10 +6,10 @@ import os
 from pathlib import Path
 
 from relwatch.adapters import units
-from relwatch.adapters.plant_file.load import load_plant
 from relwatch.daemon import service
 from relwatch.daemon.cli.terminal import flag
 from relwatch.daemon.demo.show import run_demo
+from relwatch.daemon.loading import load_plant
 from relwatch.daemon.settings import load_settings
 
 

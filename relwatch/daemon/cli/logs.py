@@ -7,13 +7,13 @@ from zoneinfo import ZoneInfo
 from relwatch.adapters.event_fields import Intake
 from relwatch.adapters.messages.results import document, to_json
 from relwatch.adapters.plant_file.draft import draft
-from relwatch.adapters.plant_file.load import load_plant
 from relwatch.adapters.tables.column_map import load_map
 from relwatch.adapters.tables.log import Log, read_log
 from relwatch.adapters.timestamps import time_zone
 from relwatch.daemon import clock
 from relwatch.daemon.cli.terminal import existing_journal, flag, warn
 from relwatch.daemon.journal.journal import Journal
+from relwatch.daemon.loading import load_plant
 from relwatch.models.errors import InputError, counted, listing, suggestion
 from relwatch.models.instants import DAY, iso
 from relwatch.models.plant.plant import Plant
@@ -77,7 +77,9 @@ def _refuse_another_reading(journal: Journal, path: Path, log: Log) -> None:
 
 def _ahead(log: Log) -> list[str]:
     last = max((event.time for event in log.events), default=0)
-    return [f"It reaches into the future, to {iso(last)}. Check its dates."] * (last > clock.now() + DAY)
+    return [f"It reaches into the future, to {iso(last)}. Check its dates."] * (
+        last > clock.now() + DAY
+    )
 
 
 def _tell_of(path: Path, log: Log) -> None:
@@ -97,9 +99,13 @@ def _misfits(plant: Plant, log: Log) -> list[str]:
         )
     times = [event.time for event in log.events]
     if times and plant.observed_since is not None and min(times) < plant.observed_since:
-        told.append(f"It starts at {iso(min(times))}, before observed_since. Move that to count it all.")
+        told.append(
+            f"It starts at {iso(min(times))}, before observed_since. Move that to count it all."
+        )
     if times and plant.observed_until is not None and max(times) > plant.observed_until:
-        told.append(f"It runs to {iso(max(times))}, past observed_until. Move that to count it all.")
+        told.append(
+            f"It runs to {iso(max(times))}, past observed_until. Move that to count it all."
+        )
     return told + _ahead(log)
 
 

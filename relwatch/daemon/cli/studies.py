@@ -19,7 +19,9 @@ def export_tree(path: Path, name: str | None) -> None:
     plant = load_plant(path)
     system, *others = chosen_systems(plant, path, name)
     if others:
-        raise InputError(f"{path}: has {listing(list(plant.systems), 12)}. Choose one with --system.")
+        raise InputError(
+            f"{path}: has {listing(list(plant.systems), 12)}. Choose one with --system."
+        )
     text, warnings = write_system(plant, system)
     print(text, end="")
     warn(warnings)
@@ -38,9 +40,15 @@ def sensitivity(paths: Sequence[Path], request: Request, *, as_json: bool) -> No
     if as_json:
         print(to_json(document(result), indent=2))
     else:
-        span = "Long-run" if result.mission_h is None else f"Mean over {result.mission_h:,.10g} h of the"
+        span = (
+            "Long-run"
+            if result.mission_h is None
+            else f"Mean over {result.mission_h:,.10g} h of the"
+        )
         print(f"{span} unavailability Q", end="")
-        print("." if request.sweep else f", and S = Q({result.factor:g}θ) / Q(θ/{result.factor:g}).")
+        print(
+            "." if request.sweep else f", and S = Q({result.factor:g}θ) / Q(θ/{result.factor:g})."
+        )
         if len(result.systems) > 1 or request.sweep:
             _side_by_side(result.systems)
         else:
@@ -68,12 +76,20 @@ def _side_by_side(systems: Sequence[SystemStudy]) -> None:
     several_plants = len({own.file for own in systems}) > 1
     several_systems = len({own.file for own in systems}) < len(systems)
     labels = [
-        " ".join([Path(own.file).stem] * several_plants + [own.system] * (several_systems or not several_plants))
+        " ".join(
+            [Path(own.file).stem] * several_plants
+            + [own.system] * (several_systems or not several_plants)
+        )
         for own in systems
     ]
-    rows = [["Q", *(_number(own.unavailability, ".3e") for own in systems)], ["Method", *(own.method for own in systems)]]
+    rows = [
+        ["Q", *(_number(own.unavailability, ".3e") for own in systems)],
+        ["Method", *(own.method for own in systems)],
+    ]
     for points in zip(*(own.sweep for own in systems), strict=True):
-        rows.append([f"Q at {points[0].value}", *(_number(p.unavailability, ".3e") for p in points)])
+        rows.append(
+            [f"Q at {points[0].value}", *(_number(p.unavailability, ".3e") for p in points)]
+        )
     for name in dict.fromkeys(name for own in systems for name in own.parameters):
         found = (own.parameters.get(name) for own in systems)
         rows.append([f"S of {name}", *(_number(own.sensitivity) if own else "" for own in found)])

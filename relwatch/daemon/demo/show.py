@@ -16,10 +16,10 @@ import httpx
 
 from relwatch.adapters.event_fields import Intake
 from relwatch.adapters.messages.events import event_fields
-from relwatch.adapters.plant_file.load import load_plant
 from relwatch.daemon import clock, service
 from relwatch.daemon.demo import simulation
 from relwatch.daemon.journal.journal import Journal
+from relwatch.daemon.loading import load_plant
 from relwatch.daemon.settings import Address, HttpSettings, load_settings
 from relwatch.daemon.summary import plain_console, summary
 from relwatch.models.events.event import Event

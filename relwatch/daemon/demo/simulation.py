@@ -35,8 +35,8 @@ def history(plant: Plant, now: Instant) -> list[Event]:
         if component.type == "feed pump":
             for begins in range(start + (100 + 150 * place) * DAY, now, _YEAR):
                 events += _overhaul(component.name, begins, random)
-        if component.test is not None:
-            tests = range(start + 40 * DAY, now, round(component.test.interval_h * HOUR))
+        for test in component.tests:
+            tests = range(start + 40 * DAY, now, round(test.interval_h * HOUR))
             events += (Event(time, Kind.TEST, component.name, note=_NOTE) for time in tests)
     for name, down_for in _DOWN_AT_THE_START.items():
         events.append(Event(now - down_for, Kind.FAILURE, name, note=_NOTE))
@@ -44,10 +44,10 @@ def history(plant: Plant, now: Instant) -> list[Event]:
 
 
 def _failures(component: Component, time: Instant, end: Instant, random: Random) -> Iterator[Event]:
-    rate = component.failure_rate.mean * _TRUTH_OVER_DATA_SHEET.get(component.name, 1)
+    rate = component.modes[0].failure_rate.mean * _TRUTH_OVER_DATA_SHEET.get(component.name, 1)
     while True:
         failed = time + round(random.expovariate(rate) * HOUR)
-        time = failed + round(random.expovariate(1 / component.repair_time.mean) * HOUR)
+        time = failed + round(random.expovariate(1 / component.modes[0].repair_time.mean) * HOUR)
         if time > end:
             return
         yield Event(failed, Kind.FAILURE, component.name, note=_NOTE)

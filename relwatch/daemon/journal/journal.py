@@ -97,7 +97,11 @@ class Journal:
     def of_source(self, ending: str) -> list[Event]:
         """The events that came from a source whose name ends so."""
         batches = "SELECT batch FROM batches WHERE source LIKE '%' || ?"
-        return self._events(f"WHERE batch IN ({batches})", ending) if self.database.query(batches, ending) else []
+        return (
+            self._events(f"WHERE batch IN ({batches})", ending)
+            if self.database.query(batches, ending)
+            else []
+        )
 
     def of_feeds(self, through: int) -> list[Event]:
         return self._events(

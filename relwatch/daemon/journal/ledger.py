@@ -1,12 +1,10 @@
 """The plant's record, kept up to date from the journal without reading it all again."""
 
-from collections import defaultdict
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 
 from relwatch.daemon.journal.journal import Journal
 from relwatch.models.errors import InputError
-from relwatch.models.events.event import Event
 from relwatch.models.history.checkpoint import Checkpoint, Stream, by_stream
 from relwatch.models.history.observation import Observation, observe
 from relwatch.models.history.record import Record, record, seen_by, service
@@ -42,11 +40,13 @@ class Ledger:
             stream
             for stream, checkpoint in self.checkpoints.items()
             if checkpoint.folded.last_event > at
-            or (not stream.readings
-            and (
-                checkpoint.cut >= agreed_before
-                or self.services[stream.component] != service(plant, stream.component)
-            ))
+            or (
+                not stream.readings
+                and (
+                    checkpoint.cut >= agreed_before
+                    or self.services[stream.component] != service(plant, stream.component)
+                )
+            )
         }
         checkpoints = dict(self.checkpoints)
 

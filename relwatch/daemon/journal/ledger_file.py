@@ -32,7 +32,12 @@ def _checksum(body: bytes) -> bytes:
 
 def save(ledger: Ledger, journal: Journal) -> None:
     components = [
-        [stream, [e.stated() for e in own.tail], vars(own.folded) | {"weeks": hex(own.folded.weeks)}, own.cut]
+        [
+            stream,
+            [e.stated() for e in own.tail],
+            vars(own.folded) | {"weeks": hex(own.folded.weeks)},
+            own.cut,
+        ]
         for stream, own in ledger.checkpoints.items()
     ]
     seal = journal.seal(ledger.position)

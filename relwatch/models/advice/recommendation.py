@@ -3,9 +3,6 @@
 from collections.abc import Mapping, Set
 from dataclasses import dataclass
 
-import numpy as np
-
-from relwatch.models.arrays import Array
 from relwatch.models.estimates.estimate import Estimate
 from relwatch.models.systems.diagrams.bdd import StructureDiagram
 
@@ -34,4 +31,6 @@ class Exposure:
         """The basic events of working components that alone would take the system down."""
         broken = {owner for leaf, owner in self.owners.items() if leaf in down or owner in down}
         deciding = self.structure.single_points(down) if self.structure else ()
-        return tuple(leaf for leaf in deciding if leaf in self.owners and self.owners[leaf] not in broken)
+        return tuple(
+            leaf for leaf in deciding if leaf in self.owners and self.owners[leaf] not in broken
+        )

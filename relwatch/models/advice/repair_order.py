@@ -28,7 +28,9 @@ def repair_order(
     """
     waiting, down = dict(failed_h), set(down)
     removed: dict[str, dict[str, float]] = {name: {} for name in waiting}
-    changed = {name for name, own in systems.items() if not waiting.keys().isdisjoint(own.owners.values())}
+    changed = {
+        name for name, own in systems.items() if not waiting.keys().isdisjoint(own.owners.values())
+    }
     while waiting:
         for system in sorted(changed):
             for name, risk in _risk_removed(systems[system], waiting.keys(), down).items():
@@ -38,7 +40,9 @@ def repair_order(
         risks = removed[best]
         mended = {leaf for s in risks for leaf, owner in systems[s].owners.items() if owner == best}
         reason = _reason(waiting.pop(best), systems, risks, down, down - mended)
-        yield Recommendation("repair", best, reason, tuple(risks), Estimate(sum(risks.values()) * horizon_h))
+        yield Recommendation(
+            "repair", best, reason, tuple(risks), Estimate(sum(risks.values()) * horizon_h)
+        )
         down, changed = down - mended, set(risks)
 
 
@@ -47,18 +51,28 @@ def _risk_removed(exposure: Exposure, failed: Set[str], down: Set[str]) -> dict[
     if exposure.structure is None:
         return risks
     leaves = exposure.structure.members
-    rows = [row for row, leaf in enumerate(leaves) if leaf in down and exposure.owners[leaf] in failed]
-    q = np.array([1.0 if leaf in down else exposure.unavailability.get(leaf, 0.0) for leaf in leaves])
+    rows = [
+        row for row, leaf in enumerate(leaves) if leaf in down and exposure.owners[leaf] in failed
+    ]
+    q = np.array(
+        [1.0 if leaf in down else exposure.unavailability.get(leaf, 0.0) for leaf in leaves]
+    )
     cases = np.repeat(q[:, None], len(_STILL_DOWN), axis=1)
     cases[rows] = _STILL_DOWN
     importance = exposure.structure.birnbaum(cases)[rows]
-    for row, risk in zip(rows, np.maximum(importance[:, -1], importance[:, :-1] @ _WEIGHTS / 2), strict=True):
+    for row, risk in zip(
+        rows, np.maximum(importance[:, -1], importance[:, :-1] @ _WEIGHTS / 2), strict=True
+    ):
         risks[exposure.owners[leaves[row]]] += float(risk)
     return risks
 
 
 def _reason(
-    hours: float, systems: Mapping[str, Exposure], risks: Mapping[str, float], before: Set[str], after: Set[str]
+    hours: float,
+    systems: Mapping[str, Exposure],
+    risks: Mapping[str, float],
+    before: Set[str],
+    after: Set[str],
 ) -> str:
     effects: dict[str, list[str]] = defaultdict(list)
     for system, risk in risks.items():

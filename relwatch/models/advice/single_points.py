@@ -22,7 +22,9 @@ def protections(
             for leaf in exposure.single_points(down):
                 if leaf not in by_design:
                     hours = at_stake[exposure.owners[leaf]]
-                    hours[system] = hours.get(system, 0) + exposure.unavailability.get(leaf, 0) * horizon_h
+                    hours[system] = (
+                        hours.get(system, 0) + exposure.unavailability.get(leaf, 0) * horizon_h
+                    )
     advice = [
         Recommendation(
             "protect",

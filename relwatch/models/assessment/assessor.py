@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from relwatch.models.advice.recommendation import Exposure
 from relwatch.models.advice.repair_order import repair_order
 from relwatch.models.advice.single_points import protections
+from relwatch.models.assessment.present_state import present_of, system_state
 from relwatch.models.assessment.results import (
     Assessment,
     ComponentDesign,
@@ -22,10 +23,9 @@ from relwatch.models.errors import InputError, listing
 from relwatch.models.estimates.conjugate import posteriors
 from relwatch.models.estimates.posterior import Parameter, Posteriors, Role, added, means
 from relwatch.models.history.doubts import doubts
-from relwatch.models.history.record import ComponentRecord, Record, State
-from relwatch.models.instants import DAWN, HOUR, to_datetime
+from relwatch.models.history.record import ComponentRecord, Record
+from relwatch.models.instants import HOUR, to_datetime
 from relwatch.models.plant.plant import Component, Plant
-from relwatch.models.assessment.present_state import present_of, system_state
 from relwatch.models.systems.methods import Compiled
 from relwatch.models.systems.model import SystemModel
 from relwatch.models.systems.question import Method, Question
@@ -40,9 +40,11 @@ class Options:
     horizon_h: float | None = None
     draws: int | None = None
     seed: int = 0
-    method: Method = Method.AUTO
+    method: str = Method.AUTO
 
     def __post_init__(self) -> None:
+        if self.method not in list(Method):
+            raise InputError(f'"{self.method}" is no method. There are {listing(list(Method))}.')
         if self.horizon_h is not None and not 0 < self.horizon_h <= LONGEST_HORIZON_H:
             raise InputError(
                 f"a mission or horizon has to be above 0 h and at most {LONGEST_HORIZON_H:g} h"
@@ -62,7 +64,9 @@ class Assessor:
         }
 
     def _as_designed(self, options: Options) -> Question:
-        return Question(self._priors, options.method, options.draws, options.seed, options.horizon_h)
+        return Question(
+            self._priors, Method(options.method), options.draws, options.seed, options.horizon_h
+        )
 
     def solve(self, options: Options) -> Solution:
         question = self._as_designed(options)
@@ -86,7 +90,15 @@ class Assessor:
             for name, own in record.components.items()
             if own.in_service and own.tally.downtime > own.tally.failed_time
         )
-        question = Question(learned, options.method, options.draws, options.seed, horizon_h, present, planned)
+        question = Question(
+            learned,
+            Method(options.method),
+            options.draws,
+            options.seed,
+            horizon_h,
+            present,
+            planned,
+        )
         systems, exposures = {}, {}
         for name, compiled in self.systems.items():
             figures, model = Study(compiled, question).figures(), compiled.model
@@ -139,7 +151,9 @@ def _design(component: Component, laws: Posteriors) -> ComponentDesign:
         for mode, rate, time in zip(component.modes, rates, times, strict=True)
         if mode.name != component.name
     }
-    return ComponentDesign(component.type, component.pooling, added(rates).estimate(), times[0], modes or None)
+    return ComponentDesign(
+        component.type, component.pooling, added(rates).estimate(), times[0], modes or None
+    )
 
 
 def _result(component: Component, own: ComponentRecord, laws: Posteriors) -> ComponentResult:

@@ -14,7 +14,8 @@ def present_of(plant: Plant, record: Record) -> Present:
     def ago(instant: Instant) -> float:
         return max(record.at - instant, 0) / HOUR
 
-    sound_h, checked_h, ages_h, failed, out = {}, {}, {}, {}, set()
+    sound_h, ages_h, failed, out = {}, {}, {}, set()
+    checked_h: dict[Cue, float] = {}
     for name, own in record.components.items():
         component, sound = plant.components[name], max(own.start, own.tally.last_renewal)
         for task, time in own.tally.last_tests.items():
@@ -48,7 +49,9 @@ def present_of(plant: Plant, record: Record) -> Present:
 
 def _test_meant(component: Component, task: str) -> int | None:
     """The one of that name, or else the least thorough."""
-    ranked = sorted(enumerate(component.tests), key=lambda own: (own[1].name != task, own[1].coverage))
+    ranked = sorted(
+        enumerate(component.tests), key=lambda own: (own[1].name != task, own[1].coverage)
+    )
     return ranked[0][0] if ranked else None
 
 

@@ -51,7 +51,9 @@ def posteriors(plant: Plant, records: _Records) -> Posteriors:
     )
 
 
-def _learned(plant: Plant, role: Role, seen: Callable[[str, str, Prior], tuple[int, float]]) -> _Learned:
+def _learned(
+    plant: Plant, role: Role, seen: Callable[[str, str, Prior], tuple[int, float]]
+) -> _Learned:
     """`seen` gives a mode's count and weight."""
     pools: dict[str, list[tuple[str, str, Prior]]] = defaultdict(list)
     for name, component in plant.components.items():

@@ -66,7 +66,11 @@ class Posterior:
 def added(rates: Sequence[Posterior]) -> Posterior:
     """The Gamma law with the mean and variance of the sum of independent rates."""
     mean, variance = sum(r.mean for r in rates), sum(r.mean**2 / r.shape for r in rates)
-    return rates[0] if len(rates) == 1 else Posterior(mean, mean**2 / variance if variance else math.inf)
+    return (
+        rates[0]
+        if len(rates) == 1
+        else Posterior(mean, mean**2 / variance if variance else math.inf)
+    )
 
 
 Posteriors = Mapping[Parameter, Posterior]

@@ -72,7 +72,9 @@ def doubts(plant: Plant, record: Record) -> Iterator[str]:
             )
         modes = plant.components[name].modes
         labels = {mode.name.removeprefix(f"{name}.") for mode in modes}
-        if modes[1:] and (vague := sum(e.failures for m, e in own.tally.modes.items() if m not in labels)):
+        if modes[1:] and (
+            vague := sum(e.failures for m, e in own.tally.modes.items() if m not in labels)
+        ):
             yield f'{name}: {counted(vague, "failure")} without a known "mode", taken as {modes[0].name}.'
 
 

@@ -60,7 +60,9 @@ def outages(events: Iterable[Event]) -> Outages:
         began = min((outage.start for outage in failures + work), default=NEVER)
         stray_ends += sum(e.time < began and e.kind is not Kind.REPLACEMENT for e in keyed)
         if len(keyed) > 2 or (failures and work):
-            ends = {e.time for e in keyed if e.time >= began and e.kind in (Kind.REPAIR, *_PLANNED_ENDS)}
+            ends = {
+                e.time for e in keyed if e.time >= began and e.kind in (Kind.REPAIR, *_PLANNED_ENDS)
+            }
             both = {outage.start for outage in failures} & {outage.start for outage in work}
             conflicts += bool(both) or len(ends) > len(failures + work)
         if failures and failures[-1].end == NEVER:
@@ -112,7 +114,9 @@ def _paired(
     """
     closing = ends if any(event.kind in ends for event in events) else other_ends
     found: list[Outage] = []
-    for event in sorted(events, key=lambda e: (e.time, e.kind is not start, -e.count, e.mode or "")):
+    for event in sorted(
+        events, key=lambda e: (e.time, e.kind is not start, -e.count, e.mode or "")
+    ):
         if event.kind is start and (not found or found[-1].end != NEVER):
             found.append(Outage(event.time, NEVER, event.count, event.mode or ""))
         elif event.kind in closing and found:
@@ -126,7 +130,9 @@ def _paired(
 
 def _merged(intervals: Iterable[Outage]) -> list[Outage]:
     merged: list[Outage] = []
-    for outage in sorted(intervals, key=lambda outage: (outage.start, -outage.repeats, outage.mode)):
+    for outage in sorted(
+        intervals, key=lambda outage: (outage.start, -outage.repeats, outage.mode)
+    ):
         if merged and outage.start <= merged[-1].end:
             merged[-1] = merged[-1]._replace(end=max(merged[-1].end, outage.end))
         else:

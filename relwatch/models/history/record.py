@@ -1,6 +1,5 @@
 """The plant's history at one instant: per component its totals, exposure and present state."""
 
-from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Literal
@@ -80,7 +79,9 @@ def record(
 ) -> Record:
     totals = {}
     for name in sorted({"", *plant.components, *(stream.component for stream in checkpoints)}):
-        own, found = _up_to(checkpoints.get(Stream(name, False), _NO_EVENTS), plant, name, observation, at)
+        own, found = _up_to(
+            checkpoints.get(Stream(name, False), _NO_EVENTS), plant, name, observation, at
+        )
         if readings := checkpoints.get(Stream(name, True)):
             own += _up_to(readings, plant, name, observation, at)[0]
         totals[name] = own, found

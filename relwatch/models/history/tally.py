@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, fields
 from operator import add, or_
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from relwatch.models.events.event import Kind
 from relwatch.models.events.identity import Standing
@@ -12,7 +12,6 @@ from relwatch.models.history.observation import Observation
 from relwatch.models.history.outages import Outage, Outages
 from relwatch.models.history.spans import Span, contains, intersect, length, subtract, union
 from relwatch.models.instants import DAWN, DAY, NEVER, Instant
-
 
 WEEK = 7 * DAY
 FIRST_WEEK = -3700 * WEEK
@@ -41,26 +40,18 @@ def _last(one: Mapping[str, Instant], other: Mapping[str, Instant]) -> dict[str,
     return {key: max(one.get(key, DAWN), other.get(key, DAWN)) for key in sorted({*one, *other})}
 
 
-def _earliest() -> Any:
-    return field(default=NEVER, metadata={"combine": min})
-
-
-def _latest() -> Any:
-    return field(default=DAWN, metadata={"combine": max})
-
-
 @dataclass(frozen=True)
 class Tally:
     """Durations are microseconds. Fields add up unless they say otherwise."""
 
     events: int = 0
-    first_event: Instant = _earliest()
-    last_event: Instant = _latest()
+    first_event: Instant = field(default=NEVER, metadata={"combine": min})
+    last_event: Instant = field(default=DAWN, metadata={"combine": max})
     weeks: int = field(default=0, metadata={"combine": or_})
     """One bit per week since FIRST_WEEK, set if it has an event."""
     last_tests: Mapping[str, Instant] = field(default_factory=dict, metadata={"combine": _last})
     """By the `task` that they name, which is empty if they name none."""
-    last_renewal: Instant = _latest()
+    last_renewal: Instant = field(default=DAWN, metadata={"combine": max})
     """The latest replacement, or end of a failure."""
     modes: Mapping[str, Evidence] = field(default_factory=dict, metadata={"combine": _by_mode})
     """By the mode that the failures name, which is empty if they name none."""
@@ -81,7 +72,9 @@ class Tally:
         return sum(own.failures for own in self.modes.values())
 
     def __add__(self, other: "Tally") -> "Tally":
-        return Tally(*(combine(getattr(self, name), getattr(other, name)) for name, combine in _COMBINE))
+        return Tally(
+            *(combine(getattr(self, name), getattr(other, name)) for name, combine in _COMBINE)
+        )
 
 
 _COMBINE = [(own.name, own.metadata.get("combine", add)) for own in fields(Tally)]

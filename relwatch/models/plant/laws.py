@@ -42,7 +42,7 @@ class Normal:
     deviation_h: float
 
     def cumulative(self, age_h: Array) -> Array:
-        return np.where(age_h > 0, -log_ndtr((self.mean_h - age_h) / self.deviation_h), 0)
+        return np.where(age_h >= 0, -log_ndtr((self.mean_h - age_h) / self.deviation_h), 0)
 
     def hazard(self, age_h: Array) -> Array:
         z = (age_h - self.mean_h) / self.deviation_h
@@ -102,7 +102,9 @@ def effective_rate(laws: Sequence[Law], renewed_at_h: float) -> float:
     """
     end_h = min(renewed_at_h, 1e30)
     marks = [age for law in laws for age in law.landmarks() if age >= 0]
-    edges = np.unique(np.add.outer([0, *marks], np.append(0, 2.0 ** np.arange(-40, 101))).clip(0, end_h))
+    edges = np.unique(
+        np.add.outer([0, *marks], np.append(0, 2.0 ** np.arange(-40, 101))).clip(0, end_h)
+    )
     nodes, weights = np.polynomial.legendre.leggauss(12)
     halves = np.diff(edges)[:, None] / 2
     ages_h = np.append(edges[:-1, None] + halves * (nodes + 1), end_h)

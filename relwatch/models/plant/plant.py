@@ -181,7 +181,7 @@ class Plant:
     @cached_property
     def leaves(self) -> Mapping[str, Leaf]:
         """Every name that logic may use."""
-        leaves = {}
+        leaves: dict[str, Leaf] = {}
         for name, component in self.components.items():
             leaves |= {f"{name}.{aspect}": Leaf(name, aspect) for aspect in (DETECTED, HIDDEN)}
             leaves |= {mode.name: Leaf(name, mode.name) for mode in component.modes}

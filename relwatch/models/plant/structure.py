@@ -115,7 +115,11 @@ def renamed(top: Logic, events: Mapping[str, Logic]) -> Logic:
 
 
 def degrading_vote(
-    dropped: Sequence[Logic], silent: Sequence[Logic], needs: Sequence[int], *, fails_with_none: bool
+    dropped: Sequence[Logic],
+    silent: Sequence[Logic],
+    needs: Sequence[int],
+    *,
+    fails_with_none: bool,
 ) -> Logic:
     """When a voter fails that leaves out its `dropped` inputs, and is fooled by `silent` ones.
 

@@ -26,7 +26,9 @@ def ceiling(plant: Plant, name: str, others: int, values: Values) -> Ceiling:
     component, ties = plant.components.get(name), plant.ties_of[name]
     if component is None or any(mode.life for mode in component.modes):
         return Ceiling(0, 0, 1) if component is None else Ceiling(math.inf, math.inf, 1)
-    served = (m for t in ties if isinstance(t, Crew) for n in t.members for m in plant.components[n].modes)
+    served = (
+        m for t in ties if isinstance(t, Crew) for n in t.members for m in plant.components[n].modes
+    )
     wait_h = others * max((value(Parameter(Role.REPAIR_TIME, m.name)) for m in served), default=0)
     found_h = [
         max(t.interval_h, t.first_h) + t.duration_h + t.interval_h * (1 / t.success - 1)
@@ -43,7 +45,9 @@ def ceiling(plant: Plant, name: str, others: int, values: Values) -> Ceiling:
         joint = (Parameter(Role.JOINT_REPAIR_TIME, c.name) for c in causes if c.joint_repair_time)
         repair_h = max(map(value, [Parameter(Role.REPAIR_TIME, mode.name), *joint]))
         hidden = 1 - min([mode.coverage, *(cause.detection.detected for cause in causes)])
-        hidden_h = min([value(Parameter(Role.HIDDEN_REPAIR_TIME, mode.name)), *found_h]) if hidden else 0
+        hidden_h = (
+            min([value(Parameter(Role.HIDDEN_REPAIR_TIME, mode.name)), *found_h]) if hidden else 0
+        )
         total += rate
         longest_h = max(longest_h, repair_h + hidden_h) if rate else longest_h
         share += mode.probability + (rate * (repair_h + wait_h + hidden * hidden_h) if rate else 0)

@@ -26,7 +26,9 @@ class Sensitivity:
     of_types: Mapping[str, Sequence[float]]
     """Q₁ and Q₀ with all of a type's events forced at once."""
 
-    def importances(self, model: SystemModel) -> tuple[dict[str, Importance], dict[str, Importance]]:
+    def importances(
+        self, model: SystemModel
+    ) -> tuple[dict[str, Importance], dict[str, Importance]]:
         """A type's Birnbaum importance is the derivative by the probability that its events share.
 
         That is the sum of theirs, and not Q₁ − Q₀. Its criticality may so exceed 1.
@@ -36,7 +38,9 @@ class Sensitivity:
         for name, (on, off) in self.of_types.items():
             birnbaum, reduction = self.of_events[model.alike[name], :2].sum(axis=0).tolist()
             critical = importance(self.down, birnbaum, reduction, on, off).criticality
-            of_types[name] = replace(importance(self.down, birnbaum, self.down - off, on, off), criticality=critical)
+            of_types[name] = replace(
+                importance(self.down, birnbaum, self.down - off, on, off), criticality=critical
+            )
         return {leaf: importance(self.down, *row) for leaf, row in rows}, of_types
 
 
@@ -81,5 +85,8 @@ class Details:
         times_h = self.line.times_h
         edges = np.searchsorted(times_h, np.linspace(0, times_h[-1], _CURVE_STRETCHES + 1)[1:-1])
         stretches = (own for own in np.split(np.arange(len(times_h)), edges) if len(own))
-        kept = sorted({own[pick(self.down[own])] for own in stretches for pick in (np.argmin, np.argmax)} | {0, len(times_h) - 1})
+        kept = sorted(
+            {own[pick(self.down[own])] for own in stretches for pick in (np.argmin, np.argmax)}
+            | {0, len(times_h) - 1}
+        )
         return Curve(tuple(times_h[kept].tolist()), tuple(self.down[kept].tolist()))

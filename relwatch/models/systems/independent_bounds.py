@@ -25,16 +25,22 @@ class IndependentBounds:
         "its bounds, with the events taken as independent and at their long-run means.",
     )
 
-    def __init__(self, model: SystemModel, tree: TreeDiagram, variant: Variant, means: Values) -> None:
+    def __init__(
+        self, model: SystemModel, tree: TreeDiagram, variant: Variant, means: Values
+    ) -> None:
         wanted = schedule(model.plant, model.members, test_outages=variant.test_outages)
         kept = thinned(wanted, _MOST_JUMPS)
         singles = [(leaf,) for leaf in tree.members]
-        self._singles = Cuts(model.plant, singles, replace(variant, averaged=averaged(wanted, kept)))
+        self._singles = Cuts(
+            model.plant, singles, replace(variant, averaged=averaged(wanted, kept))
+        )
         self._tree, self._rhythm = tree, rhythm(kept, self._singles.fastest(means))
         self.bounds = Bounds(*(float(own[0]) for own in self._bounds(means, 1)))
 
     def _bounds(self, values: Values, draws: int) -> tuple[Array, Array]:
-        return self._tree.bounds(np.clip(self._singles.long_run(values, draws, self._rhythm)[0], 0, 1))
+        return self._tree.bounds(
+            np.clip(self._singles.long_run(values, draws, self._rhythm)[0], 0, 1)
+        )
 
     def sample(self, values: Values, draws: int) -> Sample:
         return {Figure.MEAN_DOWN: self._bounds(values, draws)[1]}

@@ -20,6 +20,7 @@ _WORK_FOR_DRAWS = 300_000_000
 """A few seconds."""
 _CHEAP_ENOUGH = _WORK_FOR_DRAWS // _USUAL_DRAWS // 2
 _PROBABILITIES = (Figure.MEAN_DOWN, Figure.PEAK_DOWN, Figure.DOWN_AT_END, Figure.UNRELIABILITY)
+_FIRST_FAILURE = (Figure.UNRELIABILITY, Figure.TIME_UP)
 
 _Made = TypeVar("_Made", covariant=True)
 
@@ -96,7 +97,9 @@ class Climber:
         point = np.array([self.point(ladder, figure)])
         best = next((part for part, _ in self.working(ladder)), None)
         if best is None and ladder:
-            self.notes["Some figures are missing, because every way to them is past its budget."] = None
+            self.notes[
+                "Some figures are missing, because every way to them is past its budget."
+            ] = None
         self.notes |= dict.fromkeys(best.notes if best else ())
         if not self.draws:
             return [point]
@@ -106,7 +109,14 @@ class Climber:
             return [point, np.full(self.draws, math.nan)]
         draws = sample[figure]
         if part is not best:
-            self.notes["Some intervals are those of a cheaper method, scaled to the point value."] = None
+            which = (
+                "MTTF and unreliability"
+                if figure in _FIRST_FAILURE
+                else "the long run and the horizon"
+            )
+            self.notes[
+                f"Intervals for {which} may come from a cheaper method, scaled to the point."
+            ] = None
             if 0 < its_point[figure][0] < math.inf and math.isfinite(point[0]):
                 draws = draws * (point / its_point[figure])
         return [point, np.minimum(draws, 1) if figure in _PROBABILITIES else draws]

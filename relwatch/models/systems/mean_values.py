@@ -51,7 +51,9 @@ class MeanValues:
             for mode in plant.components[owner].modes:
                 detected, hidden = _mean(plant.components[owner], mode, values)
                 whole = aspect in (None, mode.name)
-                q[place] += detected * (whole or aspect == DETECTED) + hidden * (whole or aspect == HIDDEN)
+                q[place] += detected * (whole or aspect == DETECTED) + hidden * (
+                    whole or aspect == HIDDEN
+                )
         return np.minimum(q, 1)
 
     def _products(self, q: Array) -> Array:
@@ -62,24 +64,36 @@ class MeanValues:
         q, rest = self._events(values, draws), self._model.rest
         with np.errstate(divide="ignore"):
             spared = np.log1p(-self._products(q)).sum(axis=0)
-        return {Figure.MEAN_DOWN: -np.expm1(spared - (rest.sum_of_products(q, 0 * q)[0] if rest else 0))}
+        return {
+            Figure.MEAN_DOWN: -np.expm1(spared - (rest.sum_of_products(q, 0 * q)[0] if rest else 0))
+        }
 
     def details(self) -> Details:
         q, model = self._events(self._means, 1)[:, 0], self._model
-        return Details(None, q[:0], q, q, 0 * q, lambda: of_independent(model.system, model.structure, q))
+        return Details(
+            None, q[:0], q, q, 0 * q, lambda: of_independent(model.system, model.structure, q)
+        )
 
 
 def _mean(component: Component, mode: Mode, values: Values) -> tuple[Array, Array]:
     """λR / (1 + λR) for detected failures; 1 − p/(λT) + pR/T with p = 1 − exp(−λT) for tested ones."""
-    rate, repair_h = (values(Parameter(role, mode.name)) for role in (Role.FAILURE_RATE, Role.REPAIR_TIME))
+    rate, repair_h = (
+        values(Parameter(role, mode.name)) for role in (Role.FAILURE_RATE, Role.REPAIR_TIME)
+    )
     if mode.probability:
         return 0 * rate, 0 * rate + mode.probability
     load = mode.coverage * rate * repair_h if mode.coverage else 0 * rate
     rate = (1 - mode.coverage) * rate
     if not component.tests:
-        hidden = rate * values(Parameter(Role.HIDDEN_REPAIR_TIME, mode.name)) if mode.coverage < 1 else rate
+        hidden = (
+            rate * values(Parameter(Role.HIDDEN_REPAIR_TIME, mode.name))
+            if mode.coverage < 1
+            else rate
+        )
         return load / (1 + load), hidden / (1 + hidden)
     interval_h = component.tests[0].interval_h
     x = rate * interval_h
-    waiting = np.where(x < 1e-4, x / 2 - x**2 / 6 + x**3 / 24, 1 + np.expm1(-x) / np.maximum(x, 1e-4))
+    waiting = np.where(
+        x < 1e-4, x / 2 - x**2 / 6 + x**3 / 24, 1 + np.expm1(-x) / np.maximum(x, 1e-4)
+    )
     return load / (1 + load), waiting - np.expm1(-x) * repair_h / interval_h

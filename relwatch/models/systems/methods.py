@@ -37,7 +37,9 @@ class Compiled:
         self.model = model
         self.cuts = Attempt(lambda: CutModel(model, priors))
         self.tree = cache(lambda: TreeDiagram(model.system.fails_when))
-        self._groups = lru_cache(maxsize=16)(lambda variant: Attempt(lambda: self._compile(variant)))
+        self._groups = lru_cache(maxsize=16)(
+            lambda variant: Attempt(lambda: self._compile(variant))
+        )
 
     def _compile(self, variant: Variant) -> Groups:
         if self.model.diagram is None:
@@ -61,15 +63,23 @@ class Plan:
         self._model, self._climber, hours = model, climber, question.horizon_h or 0.0
         self.plain = Variant(test_outages=model.has_test_outages)
         self.planned = replace(self.plain, planned=question.planned.intersection(model.members))
-        self.now = replace(self.plain, out=present.out.intersection(model.members) if present else frozenset())
+        self.now = replace(
+            self.plain, out=present.out.intersection(model.members) if present else frozenset()
+        )
         self._exact_long_run = _per_variant(lambda v: Trace(model, compiled.groups, v, means, None))
-        self._exact_horizon = _per_variant(lambda v: Trace(model, compiled.groups, v, means, hours, present))
+        self._exact_horizon = _per_variant(
+            lambda v: Trace(model, compiled.groups, v, means, hours, present)
+        )
         self._exact_ages = Attempt(lambda: Trace(model, compiled.groups, Variant(), means, _AGES_H))
         self.cut_long_run = _per_variant(lambda v: LongRun(compiled.cuts(), v, means))
-        self.cut_horizon = _per_variant(lambda v: Horizon(compiled.cuts(), v, means, hours, present))
+        self.cut_horizon = _per_variant(
+            lambda v: Horizon(compiled.cuts(), v, means, hours, present)
+        )
         self.cut_lifetime = Attempt(lambda: Lifetime(compiled.cuts(), means))
         self.mean_values = Attempt(lambda: MeanValues(compiled.cuts(), means))
-        self._last_resort = _per_variant(lambda v: IndependentBounds(model, compiled.tree(), v, means))
+        self._last_resort = _per_variant(
+            lambda v: IndependentBounds(model, compiled.tree(), v, means)
+        )
         self._has_horizon = question.horizon_h is not None
         self.bounds: Bounds | None = None
         self.method = self._choose(compiled, question.method)
@@ -84,11 +94,19 @@ class Plan:
             for trace, point in self._climber.working([first]):
                 assert isinstance(trace, Trace)
                 (bound, told), down = trace.truncation(), float(point[Figure.MEAN_DOWN][0])
-                if asked is Method.EXACT or bound <= _TOLERATED_TRUNCATION * down or not list(compiled.cuts):
-                    self.bounds = Bounds(max(down - bound, 0), min(down + bound, 1)) if told else None
+                if (
+                    asked is Method.EXACT
+                    or bound <= _TOLERATED_TRUNCATION * down
+                    or not list(compiled.cuts)
+                ):
+                    self.bounds = (
+                        Bounds(max(down - bound, 0), min(down + bound, 1)) if told else None
+                    )
                     notes |= dict.fromkeys(told)
                     return Method.EXACT
-            notes["The exact method is past its budget for this system, so the next one was used."] = None
+            notes[
+                "The exact method is past its budget for this system, so the next one was used."
+            ] = None
         if list(compiled.cuts):
             return asked if asked is Method.MEAN_VALUES else Method.MARKOV_CUTS
         if long_run:
@@ -108,15 +126,24 @@ class Plan:
         return self._ladder([self._exact_long_run(variant)], self.cut_long_run(variant))
 
     def horizon(self, variant: Variant) -> Ladder:
-        return self._ladder([self._exact_horizon(variant)], self.cut_horizon(variant)) if self._has_horizon else []
+        return (
+            self._ladder([self._exact_horizon(variant)], self.cut_horizon(variant))
+            if self._has_horizon
+            else []
+        )
 
-    def _first_failure(self, joint: Attempt[Trace], rough: Attempt[Trace], *, whole_life: bool) -> Ladder:
+    def _first_failure(
+        self, joint: Attempt[Trace], rough: Attempt[Trace], *, whole_life: bool
+    ) -> Ladder:
         def by_joint_chain() -> Part:
             if joint().groups.only_worsens and not (whole_life and rough().slow):
                 raise TooLargeError  # not needed: the next rung is exact too, and far cheaper
             return Joint(self._model, joint(), whole_life=whole_life)
 
-        return [Attempt(by_joint_chain), Attempt(lambda: FromIntensity(rough(), whole_life=whole_life))]
+        return [
+            Attempt(by_joint_chain),
+            Attempt(lambda: FromIntensity(rough(), whole_life=whole_life)),
+        ]
 
     def _passage(self) -> Ladder:
         variant = replace(self.now, test_outages=False)
@@ -127,4 +154,6 @@ class Plan:
     def _lifetime(self) -> Ladder:
         periodic = self._exact_ages if self._model.laws else self._exact_long_run(Variant())
         rough = periodic if self._model.renews else self._exact_ages
-        return self._ladder(self._first_failure(periodic, rough, whole_life=True), self.cut_lifetime)
+        return self._ladder(
+            self._first_failure(periodic, rough, whole_life=True), self.cut_lifetime
+        )

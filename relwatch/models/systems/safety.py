@@ -18,7 +18,7 @@ _LIKELY = 0.1
 
 def sil_band(figure: str, value: float) -> int | None:
     """0 is none. The figure alone does not make a SIL: architecture and systematic capability count."""
-    return None if math.isnan(value) else sum(value < limit for limit in SIL_LIMITS[figure])
+    return None if math.isnan(value) else sum(bool(value < limit) for limit in SIL_LIMITS[figure])
 
 
 def verdict(target: Target, samples: Sequence[Array]) -> Verdict:
@@ -42,7 +42,11 @@ def cautions(
     """About the model itself, whichever method solves it."""
     if model.laws or model.absorbing:
         aged = list(dict.fromkeys(name for name, _ in model.laws))
-        why = f"nothing leads out of {listing(model.absorbing)}" if model.absorbing else f"the rates of {listing(aged)} change with time"
+        why = (
+            f"nothing leads out of {listing(model.absorbing)}"
+            if model.absorbing
+            else f"the rates of {listing(aged)} change with time"
+        )
         yield f"There are no long-run figures, because {why}. A mission has figures."
     elif model.never_restored:
         yield (
@@ -69,7 +73,9 @@ def cautions(
             f"{listing(likely)} will have failed with a probability above {_LIKELY}. Check that it "
             "really would never be repaired."
         )
-    if not model.system.independence and (pair := next(_like_but_independent(model, cut_sets), None)):
+    if not model.system.independence and (
+        pair := next(_like_but_independent(model, cut_sets), None)
+    ):
         yield (
             f"{listing(pair)} are redundant and of one type, but share no common cause, which "
             'usually dominates. Add one, or give the reason as the system\'s "independence".'
@@ -80,7 +86,13 @@ def _like_but_independent(model: SystemModel, cut_sets: Sequence[Leaves]) -> Ite
     plant = model.plant
     for cut_set in cut_sets:
         owners = dict.fromkeys(plant.leaves[leaf].owner for leaf in cut_set)
-        for one, other in combinations((plant.components[n] for n in owners if n in plant.components), 2):
+        for one, other in combinations(
+            (plant.components[n] for n in owners if n in plant.components), 2
+        ):
             causes = (tie for tie in plant.ties_of[one.name] if isinstance(tie, CommonCause))
-            if one.type and one.type == other.type and not any(other.name in c.members for c in causes):
+            if (
+                one.type
+                and one.type == other.type
+                and not any(other.name in c.members for c in causes)
+            ):
                 yield [one.name, other.name]

@@ -76,7 +76,9 @@ class Study:
         ahead, failing_ahead = plan.horizon(plan.now), plan.horizon(self._failing[1])
         planned = plan.long_run(plan.planned)
         if plan.method != BOUNDS:
-            climber.choose_draws([steady, failing, planned, ahead, failing_ahead, plan.passage, plan.lifetime])
+            climber.choose_draws(
+                [steady, failing, planned, ahead, failing_ahead, plan.passage, plan.lifetime]
+            )
         down, with_planned = climb(steady, Figure.MEAN_DOWN), climb(planned, Figure.MEAN_DOWN)
         frequency = climb(failing, Figure.FREQUENCY)
         # The long run is the usual basis. A safety case is about the mission, if there is one.
@@ -86,7 +88,9 @@ class Study:
         pfh = climb(failing if basis == _LONG_RUN else failing_ahead, Figure.INTENSITY)
         judged = None
         if target := model.system.target:
-            figure = {"pfd_avg": pfd, "pfh": pfh}.get(target.figure, down if usual == _LONG_RUN else pfd)
+            figure = {"pfd_avg": pfd, "pfh": pfh}.get(
+                target.figure, down if usual == _LONG_RUN else pfd
+            )
             judged = verdict(target, with_planned if target.with_planned_work else figure)
         outlook_details = self._details(ahead)
         outlook = self._outlook(ahead, failing_ahead, outlook_details) if outlook_details else None
@@ -107,13 +111,19 @@ class Study:
             failure_frequency=_estimate(frequency),
             mean_down_time_h=_estimate(down_time, bounded=False),
             safety=Safety(
-                basis, _estimate(pfd), _estimate(pfh), sil_band("pfd_avg", pfd[0][0]), sil_band("pfh", pfh[0][0])
+                basis,
+                _estimate(pfd),
+                _estimate(pfh),
+                sil_band("pfd_avg", pfd[0][0]),
+                sil_band("pfh", pfh[0][0]),
             ),
             target=judged,
             minimal_cuts=self._minimal_cuts(steady),
             cut_set_count=cuts.family.count if cuts else None,
             cut_sets=self._cut_sets(long_run=usual == _LONG_RUN),
-            dropped_cut_sets=cuts.dropped(details.means, climber.means) if cuts and details else None,
+            dropped_cut_sets=cuts.dropped(details.means, climber.means)
+            if cuts and details
+            else None,
             importance=importances[0],
             type_importance=importances[1],
             importance_basis=usual,
@@ -128,7 +138,9 @@ class Study:
         told = list(cautions(self._model, kept, outlook.components if outlook else {}))
         if self._question.present is not None and self._model.machines:
             names = listing([machine.name for machine in self._model.machines])
-            told.append(f"The record does not tell the state of {names}, so the forecast starts it anew.")
+            told.append(
+                f"The record does not tell the state of {names}, so the forecast starts it anew."
+            )
         return told
 
     def _details(self, ladder: Ladder) -> Details | None:
@@ -137,14 +149,20 @@ class Study:
                 return part.details()
         return None
 
-    def _importances(self, details: Details | None) -> tuple[dict[str, Importance], dict[str, Importance]]:
+    def _importances(
+        self, details: Details | None
+    ) -> tuple[dict[str, Importance], dict[str, Importance]]:
         with suppress(TooLargeError):
             return details.sensitivity().importances(self._model) if details else ({}, {})
         self._climber.notes["The importances are past their budget, and left out."] = None
         return {}, {}
 
     def _outlook(self, ahead: Ladder, failing_ahead: Ladder, details: Details) -> Outlook:
-        climb, hours, present = self._climber.climb, self._question.horizon_h or 0.0, self._question.present
+        climb, hours, present = (
+            self._climber.climb,
+            self._question.horizon_h or 0.0,
+            self._question.present,
+        )
         failed = climb(self._plan.passage, Figure.UNRELIABILITY)
         if present and self._model.diagram and self._model.diagram.fails_with(present.down):
             failed = [np.ones_like(own) for own in failed]
@@ -154,9 +172,14 @@ class Study:
             mean_unavailability=_estimate(climb(ahead, Figure.MEAN_DOWN)),
             peak_unavailability=_estimate(climb(ahead, Figure.PEAK_DOWN)),
             unreliability=_estimate(failed),
-            expected_failures=_estimate([own * hours for own in climb(failing_ahead, Figure.INTENSITY)]),
+            expected_failures=_estimate(
+                [own * hours for own in climb(failing_ahead, Figure.INTENSITY)]
+            ),
             effective_rate=_estimate(
-                _ratios(failed, [own * (own > 1e-200) for own in climb(self._plan.passage, Figure.TIME_UP)])
+                _ratios(
+                    failed,
+                    [own * (own > 1e-200) for own in climb(self._plan.passage, Figure.TIME_UP)],
+                )
             ),
             curve=details.curve(),
             components=details.members(self._model),
@@ -166,7 +189,9 @@ class Study:
         if self._plan.method != Method.EXACT:
             return None
         point = self._climber.point
-        return MinimalCuts(point(steady[-1:], Figure.MEAN_DOWN), point([self._plan.cut_lifetime], Figure.TIME_UP))
+        return MinimalCuts(
+            point(steady[-1:], Figure.MEAN_DOWN), point([self._plan.cut_lifetime], Figure.TIME_UP)
+        )
 
     def _cut_sets(self, *, long_run: bool) -> tuple[CutSetFigures, ...]:
         plan, down, times_h = self._plan, [], []
@@ -184,6 +209,8 @@ class Study:
         total = math.fsum(down) or 1
         ranked = sorted(range(len(down)), key=lambda place: (-down[place], times_h[place]))
         return tuple(
-            CutSetFigures(kept[place], down[place], down[place] / total, times_h[place])
+            CutSetFigures(
+                tuple(sorted(kept[place])), down[place], down[place] / total, times_h[place]
+            )
             for place in ranked[:_LISTED_CUTS]
         )

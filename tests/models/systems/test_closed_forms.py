@@ -1,9 +1,18 @@
+from functools import partial
 from math import comb, exp, expm1, factorial
 
 import pytest
 from scipy.integrate import quad
 
-from tests.support.plants import close, duration, one_system, part, solved
+from tests.support.plants import close, duration, one_system, part
+from tests.support.plants import solved as solved_by
+
+by_cuts = partial(solved_by, method="markov-cuts")
+
+
+@pytest.fixture(params=["markov-cuts", "exact"])
+def solved(request):
+    return partial(solved_by, method=request.param)
 
 
 def names(number):
@@ -18,7 +27,7 @@ def proof_tested(rate, interval, **test):
     return part(rate, 0, coverage=0, test={"interval": f"{interval} h", **test})
 
 
-def test_one_repairable_component():
+def test_one_repairable_component(solved):
     rate, repair_h, hours = 2e-3, 25, 60
     system = solved(one_system({"A": part(rate, repair_h)}, "A"), hours)
     limit, speed = rate * repair_h / (1 + rate * repair_h), rate + 1 / repair_h
@@ -32,7 +41,7 @@ def test_one_repairable_component():
     assert mission["unreliability"]["point"] == close(-expm1(-rate * hours))
 
 
-def test_a_stiff_pair_keeps_its_digits():
+def test_a_stiff_pair_keeps_its_digits(solved):
     rate, mu = 1e-9, 10.0
     system = solved(one_system(alike(2, part(rate, 1 / mu)), {"all": names(2)}), 1e5)
     assert system["unavailability"]["point"] == close((rate / (rate + mu)) ** 2, 1e-12)
@@ -41,7 +50,7 @@ def test_a_stiff_pair_keeps_its_digits():
     assert system["mission"]["unreliability"]["point"] == close(unreliability, 1e-9)
 
 
-def test_25_pairs_without_repair_integrate_reliability():
+def test_25_pairs_without_repair_integrate_reliability(solved):
     rate = 1e-4
     pairs = [{"all": names(50)[i : i + 2]} for i in range(0, 50, 2)]
     system = solved(one_system(alike(50, part(rate, None)), {"any": pairs}), 3000)
@@ -55,12 +64,12 @@ def test_25_pairs_without_repair_integrate_reliability():
     assert system["unavailability"]["point"] == 1
 
 
-def test_two_of_three_without_repair():
+def test_two_of_three_without_repair(solved):
     system = solved(one_system(alike(3, part(1e-3, None)), {"at_least": 2, "of": names(3)}))
     assert system["mttf_h"]["point"] == close(5 / 6e-3, 1e-6)
 
 
-def test_unrepaired_pairs_with_shocks_in_series():
+def test_unrepaired_pairs_with_shocks_in_series(solved):
     rate, beta = 1e-3, 0.2
     pairs = [names(4)[:2], names(4)[2:]]
     causes = {f"c{i}": {"members": pair, "beta": beta} for i, pair in enumerate(pairs)}
@@ -72,23 +81,23 @@ def test_unrepaired_pairs_with_shocks_in_series():
 
 def test_quickly_repaired_cuts_add_their_rates():
     logic = {"any": [{"all": ["U0", "U1"]}, "U2"]}
-    system = solved(one_system(alike(3, part(1e-3, 10)), logic))
+    system = by_cuts(one_system(alike(3, part(1e-3, 10)), logic))
     assert system["mttf_h"]["point"] == close(1 / (1e-3 + 2e-6 / (3e-3 + 0.1)))
 
 
-def test_what_cannot_fail_has_no_mttf():
+def test_what_cannot_fail_has_no_mttf(solved):
     system = solved(one_system({"A": part(0, 5), "B": part(1e-3, None)}, {"all": ["A", "B"]}), 10)
     assert (system["unavailability"]["point"], system["mttf_h"]["point"]) == (0, None)
 
 
-def test_an_instant_repair_is_still_a_failure():
+def test_an_instant_repair_is_still_a_failure(solved):
     system = solved(one_system({"A": part(1e-3, 0)}, "A"), 100)
     assert system["unavailability"]["point"] == 0
     assert system["mttf_h"]["point"] == close(1000)
     assert system["mission"]["unreliability"]["point"] == close(-expm1(-0.1))
 
 
-def test_a_proof_tested_component():
+def test_a_proof_tested_component(solved):
     system = solved(one_system({"A": proof_tested(1e-4, 8760)}, "A"), 8760)
     assert system["unavailability"]["point"] == close(1 + expm1(-0.876) / 0.876, 1e-8)
     assert system["mttf_h"]["point"] == close(1e4, 1e-8)
@@ -96,7 +105,7 @@ def test_a_proof_tested_component():
 
 
 @pytest.mark.parametrize(("first", "factor"), [("1000 h", 1 / 3), ("500 h", 5 / 24)])
-def test_a_proof_tested_pair_is_multiplied_before_it_is_averaged(first, factor):
+def test_a_proof_tested_pair_is_multiplied_before_it_is_averaged(solved, first, factor):
     pair = {"A": proof_tested(1e-11, 1000), "B": proof_tested(1e-11, 1000, first=first)}
     system = solved(one_system(pair, {"all": ["A", "B"]}))
     assert system["unavailability"]["point"] == close(factor * 1e-16, 1e-7)
@@ -104,12 +113,14 @@ def test_a_proof_tested_pair_is_multiplied_before_it_is_averaged(first, factor):
 
 def test_intervals_with_no_short_common_cycle_are_averaged_and_said_to_be():
     pair = {"A": proof_tested(1e-11, 1000.01), "B": proof_tested(1e-11, 8760)}
-    system = solved(one_system(pair, {"all": ["A", "B"]}))
+    system = by_cuts(one_system(pair, {"all": ["A", "B"]}))
     assert system["unavailability"]["point"] == close(1e-22 * 1000.01 * 8760 / 4, 1e-6)
     assert "tests of A" in system["notes"][0]
+    exact = solved_by(one_system(pair, {"all": ["A", "B"]}))
+    assert exact["unavailability"]["point"] == close(1e-22 * 1000.01 * 8760 / 4, 1e-6)
 
 
-def test_one_crew_gives_the_machine_repair_queue():
+def test_one_crew_gives_the_machine_repair_queue(solved):
     load = 0.02 * 10
     crews = {"crew": {"size": 1, "serves": names(4)}}
     system = solved(one_system(alike(4, part(0.02, 10)), {"all": names(4)}, crews=crews))
@@ -117,13 +128,13 @@ def test_one_crew_gives_the_machine_repair_queue():
     assert system["unavailability"]["point"] == close(weights[-1] / sum(weights))
 
 
-def test_a_joint_repair_restores_the_pair_together():
+def test_a_joint_repair_restores_the_pair_together(solved):
     shock = {"members": names(2), "rate": {"fixed": "1e-3/h"}, "joint_repair_time": duration(50)}
     content = one_system(alike(2, part(0, 1)), {"all": names(2)}, common_causes={"c": shock})
     assert solved(content)["unavailability"]["point"] == close(0.05 / 1.05)
 
 
-def test_three_shares_of_detection():
+def test_three_shares_of_detection(solved):
     """Shocks are so rare that each is over before the next, and their downtimes add."""
     shares = {"detected": 0.5, "hidden": 0.2, "mixed": 0.3}
     shock = {"members": names(3), "rate": {"fixed": "1e-12/h"}, "detection": shares}
@@ -133,7 +144,7 @@ def test_three_shares_of_detection():
     assert solved(content)["unavailability"]["point"] == close(1e-12 * both_down_h, 1e-8)
 
 
-def test_a_load_factor_is_an_extra_rate():
+def test_a_load_factor_is_an_extra_rate(solved):
     def with_load(**how):
         load = {"l": {"members": names(2), **how}}
         return solved(one_system(alike(2, part(2e-3, 10)), {"all": names(2)}, load_sharing=load))
@@ -144,7 +155,7 @@ def test_a_load_factor_is_an_extra_rate():
 
 
 def test_a_cut_of_order_twelve():
-    system = solved(one_system(alike(12, part(1e-3, 10)), {"all": names(12)}), 1000)
+    system = by_cuts(one_system(alike(12, part(1e-3, 10)), {"all": names(12)}), 1000)
     q = 0.01 / 1.01
     assert system["unavailability"]["point"] == close(q**12)
     # Each fall ends with the first of twelve repairs, and about one in 1,100 is a relapse.
@@ -154,7 +165,7 @@ def test_a_cut_of_order_twelve():
 
 def test_cut_sets_beyond_the_budget_are_summed_and_bounded():
     logic = {"at_least": 3, "of": names(30)}
-    system = solved(one_system(alike(30, part(1e-4, 10)), logic), 1000)
+    system = by_cuts(one_system(alike(30, part(1e-4, 10)), logic), 1000)
     q, dropped = 1e-3 / 1.001, system["dropped_cut_sets"]
     assert system["cut_set_count"] == comb(30, 3) == dropped["count"] + 1000
     assert system["unavailability"]["point"] == close(comb(30, 3) * q**3)
@@ -166,14 +177,14 @@ def test_cut_sets_beyond_the_budget_are_summed_and_bounded():
 def test_the_bound_on_dropped_cut_sets_holds_under_a_common_cause():
     cause = {"c": {"members": names(50), "beta": 0.5}}
     logic = {"at_least": 2, "of": names(50)}
-    system = solved(one_system(alike(50, part(1e-6, 10)), logic, common_causes=cause))
+    system = by_cuts(one_system(alike(50, part(1e-6, 10)), logic, common_causes=cause))
     dropped = system["dropped_cut_sets"]
     truth = dropped["count"] * system["cut_sets"][0]["unavailability"]
     assert dropped["unavailability"] < truth <= dropped["bound"]
     assert any("counted in each" in note for note in system["notes"])
 
 
-def test_birnbaum_importance_survives_beside_a_large_term():
+def test_birnbaum_importance_survives_beside_a_large_term(solved):
     units = {**alike(3, part(1e-11, 1)), "big": part(0.25, 1)}
     system = solved(one_system(units, {"any": [{"all": names(3)}, "big"]}))
     assert system["importance"]["U0"]["birnbaum"] == close(1e-22 * 0.8)

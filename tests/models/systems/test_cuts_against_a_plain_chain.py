@@ -1,12 +1,16 @@
 """Seeded random plants with coverage, shocks, load sharing, crews and tests."""
 
+from functools import partial
 from itertools import combinations
 from random import Random
 
 import pytest
 
 from tests.support.plain_chain import PlainChain, PlainPlant, Unit, random_plant
-from tests.support.plants import assessed, close, event, solved
+from tests.support.plants import assessed, close, event
+from tests.support.plants import solved as solved_by
+
+solved = partial(solved_by, method="markov-cuts")
 
 
 def cut_chain(plant, members):
@@ -64,13 +68,14 @@ def test_mttf_under_proof_tests_is_the_integral_of_reliability():
 
 
 @pytest.mark.parametrize("order", ["AB", "BA"])
-def test_forecast_starts_from_the_crews_real_queue(order):
+@pytest.mark.parametrize("method", ["markov-cuts", "exact"])
+def test_forecast_starts_from_the_crews_real_queue(order, method):
     units = {"A": Unit(0.01, 50), "B": Unit(0.02, 4), "C": Unit(0.03, 12)}
     plant = PlainPlant(units, crews=[(["A", "B", "C"], 1)])
     chain = cut_chain(plant, "ABC")
     start = chain.states.index(chain.found(chain.found(chain.states[0], order[0]), order[1]))
     events = [event(1, "failure", order[0]), event(2, "failure", order[1])]
-    result = assessed(plant.file({"all": ["A", "B", "C"]}), events, 3, horizon_h=60)
+    result = assessed(plant.file({"all": ["A", "B", "C"]}), events, 3, horizon_h=60, method=method)
     forecast = result["systems"]["s"]["forecast"]
     assert forecast["mean_unavailability"]["point"] == close(chain.run(60, start)[1] / 60, 1e-8)
     assert forecast["unreliability"]["point"] == close(chain.run(60, start, True)[0], 1e-8)

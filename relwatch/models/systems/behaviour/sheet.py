@@ -51,7 +51,9 @@ class Sheet:
         self.quantities.append(quantity)
         return Exponential(len(self.quantities) - 1)
 
-    def branching(self, delay: Delay, guard: Guard, *branches: Branch, initiates: bool = True) -> None:
+    def branching(
+        self, delay: Delay, guard: Guard, *branches: Branch, initiates: bool = True
+    ) -> None:
         possible = tuple(branch for branch in branches if branch.chance > 0)
         self.transitions.append(Transition(delay, guard, possible, initiates))
 

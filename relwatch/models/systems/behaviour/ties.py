@@ -61,7 +61,9 @@ def write_standby(sheet: Sheet, standby: Standby, units: Units) -> None:
         sheet.add(Immediate(), between(runs, 1) + unit.at(HIDDEN, ANY), *stops)
     for unit, runs in members:
         tried = demanded + between(runs, 0)
-        starts = Branch((Effect(runs, 1), _add(running, 1), _add(demands, -1)), standby.switch_success)
+        starts = Branch(
+            (Effect(runs, 1), _add(running, 1), _add(demands, -1)), standby.switch_success
+        )
         sticks = Branch(unit.found(unit.at(UP), 0), 1 - standby.switch_success, Visibility.REVEALED)
         sheet.branching(Immediate(), tried + unit.at(UP), starts, sticks)
         sheet.add(Immediate(), tried + unit.at(HIDDEN), *unit.found(unit.at(HIDDEN)), revealed=True)
@@ -75,7 +77,9 @@ def write_standby(sheet: Sheet, standby: Standby, units: Units) -> None:
 
 
 def write_load_sharing(load: LoadSharing, units: Units) -> None:
-    here = [(units[n], mode) for n, mode in zip(load.members, load.modes, strict=True) if n in units]
+    here = [
+        (units[n], mode) for n, mode in zip(load.members, load.modes, strict=True) if n in units
+    ]
     for (unit, mode), (other, _) in permutations(here, 2):
         unit.fails(unit.number(mode), extra_rate(load, mode), other.at(HIDDEN, ANY))
 

@@ -59,7 +59,9 @@ class Batch:
         np.add.at(total, self.chain.edges.source[chosen], self.weights[chosen])
         return total.T
 
-    def by_age(self, of: Callable[[Law, str], Array], edges: Indices | slice = slice(None)) -> Array:
+    def by_age(
+        self, of: Callable[[Law, str], Array], edges: Indices | slice = slice(None)
+    ) -> Array:
         """Per edge, what `of` gives for its law and member, times its chance; 0 if it has none."""
         delays, chances = self.chain.edges.delay[edges], self.chain.edges.chance[edges]
         values = None
@@ -110,7 +112,9 @@ class Batch:
         kept = np.flatnonzero(self.chain.quiet)
         rates = self._matrices(self.weights, quiet)[:, kept[:, None], kept]
         after = np.zeros_like(rows)
-        after[:, kept] = _times(rows[:, kept], unnoticed_matrix(rates, self.outflow(revealed)[:, kept], hours))
+        after[:, kept] = _times(
+            rows[:, kept], unnoticed_matrix(rates, self.outflow(revealed)[:, kept], hours)
+        )
         return after
 
     def follow(self, start: Array, line: Timeline) -> tuple[Array, Array]:
@@ -123,16 +127,18 @@ class Batch:
         for segment in line.segments:
             starts[segment[:2]].append(start)
             start = self.cued(_times(start, ladders[segment[:2]][-1]), segment.cues)
-        filled = {shape: iter(_fill(np.stack(starts[shape], axis=1), ladders[shape])) for shape in shapes}
+        filled = {
+            shape: iter(_fill(np.stack(starts[shape], axis=1), ladders[shape])) for shape in shapes
+        }
         return np.concatenate([next(filled[s[:2]]) for s in line.segments], axis=1), start
 
     def _follow_ageing(self, start: Array, line: Timeline) -> tuple[Array, Array]:
         """By a fourth-order Magnus scheme, in the form that keeps each step's total hazard exact."""
 
         def stages(law: Law, member: str) -> Array:
-            ages = np.append(line.ages_h.get(member, 0.0), line.ages(member))
+            # From just before the start, because a law may have some fail at age 0.
+            ages = np.append(line.ages_h.get(member, 0.0) - 1e-200, line.ages(member))
             finer = np.linspace(ages[:-1], ages[1:], 2 * _SUBSTEPS + 1, axis=1)
-            # Counted from the start, because a part that is known to have survived is not spent.
             spent = np.minimum(law.cumulative(finer), 1e300)
             halves = np.clip(np.diff(spent, axis=1), 0, _CERTAIN)
             halves[spent[:, 1:] == 1e300] = _CERTAIN

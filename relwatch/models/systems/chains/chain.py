@@ -92,7 +92,7 @@ class Chain:
         `down` covers the states that are passed through too.
         """
         up = ~down[: self.size]
-        last = np.count_nonzero(up)
+        last = int(np.count_nonzero(up))
         lumped = np.where(up, np.cumsum(up) - 1, last)
         places = (np.arange(self.size), lumped)
         lumping = csr_array((np.ones(self.size), places), shape=(self.size, last + 1))
@@ -107,7 +107,7 @@ class Chain:
 
         chain = replace(
             self,
-            initial=self.initial @ lumping,
+            initial=np.asarray(lumping.T @ self.initial),
             edges=edges._replace(source=lumped[edges.source], target=target, via=target),
             jump=cache(jump),
             blocked=None,

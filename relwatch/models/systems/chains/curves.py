@@ -9,6 +9,7 @@ from relwatch.models.arrays import Array
 from relwatch.models.estimates.posterior import Values
 from relwatch.models.systems.chains.batch import Batch
 from relwatch.models.systems.chains.chain import Chain
+from relwatch.models.systems.chains.incidence import Incidence
 from relwatch.models.systems.chains.present import Present, distribution
 from relwatch.models.systems.chains.shelf import Shelf
 from relwatch.models.systems.chains.timeline import Rhythm, Timeline
@@ -24,7 +25,7 @@ class Curves(NamedTuple):
     """Per change of pattern, its frequency."""
 
 
-def _summed(matrix: csr_array, rows: Array) -> Array:
+def _summed(matrix: Incidence, rows: Array) -> Array:
     columns = int(np.prod(rows.shape[1:]))
     return np.asarray(matrix @ rows.reshape(len(rows), columns)).reshape(-1, *rows.shape[1:])
 
@@ -33,7 +34,9 @@ def _observed(batch: Batch, view: View, course: Array, line: Timeline | None) ->
     by_state = np.ascontiguousarray(course.transpose(2, 0, 1))
     rates = batch.weights[view.changing, :, None]
     if batch.chain.varies and line is not None:
-        rates = rates + batch.by_age(lambda law, member: law.hazard(line.ages(member)), view.changing)
+        rates = rates + batch.by_age(
+            lambda law, member: law.hazard(line.ages(member)), view.changing
+        )
     flows = by_state[batch.chain.edges.source[view.changing]] * rates
     both = [_summed(view.by_pattern, by_state), _summed(view.by_change, flows)]
     return np.concatenate(both).swapaxes(0, 1)

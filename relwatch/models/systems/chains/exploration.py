@@ -73,7 +73,9 @@ class _Explorer:
         return np.array(found, dtype=np.intp)
 
     def _down(self, states: States) -> Indices:
-        return np.asarray(table(tuple((guard,) for guard in self._machine.down), states).sum(axis=1))
+        return np.asarray(
+            table(tuple((guard,) for guard in self._machine.down), states).sum(axis=1)
+        )
 
     def _beyond(self, states: States) -> Any:
         if self._limit is None:
@@ -105,7 +107,7 @@ class _Explorer:
         down, hidden = (table(tuple((g,) for g in of), states) for of in machine[2:])
         chain = Chain(
             states=np.concatenate([states, passed]),
-            initial=np.bincount(starts, start.chance, len(states)),
+            initial=np.bincount(starts, start.chance, len(states)).astype(float),
             edges=edges,
             delays=tuple(transition.delay for transition in self._timed),
             scheduled=frozenset(s for s in self._signals if s.occasion <= Occasion.BEAT),
@@ -156,7 +158,9 @@ class _Explorer:
         places = (after.source[there], targets[there])
         return csr_array((chance[there], places), shape=(len(states),) * 2)
 
-    def _edges(self, steps: Outcomes, states: States, *, loops: bool = False) -> tuple[Edges, States]:
+    def _edges(
+        self, steps: Outcomes, states: States, *, loops: bool = False
+    ) -> tuple[Edges, States]:
         target, passes = self._number(steps.states), steps.passed[:, 0] >= 0
         via = target.copy()
         passed, places = np.unique(steps.passed[passes], axis=0, return_inverse=True)
@@ -173,7 +177,9 @@ class _Explorer:
             np.array(ages, dtype=bool)[steps.transition],
             steps.visibility,
             np.array([t.initiates for t in self._timed], dtype=bool)[steps.transition],
-            ~table(tuple((t.guard,) for t in self._timed if isinstance(t.delay, Fixed)), steps.states),
+            ~table(
+                tuple((t.guard,) for t in self._timed if isinstance(t.delay, Fixed)), steps.states
+            ),
         )
         return edges.where((steps.source != via) | loops), passed
 
@@ -184,5 +190,7 @@ def _is_needed(signal: Signal) -> bool:
 
 
 def _keys(states: States) -> list[bytes]:
-    keys: list[bytes] = np.ascontiguousarray(states).view(f"V{2 * states.shape[1]}").ravel().tolist()
+    keys: list[bytes] = (
+        np.ascontiguousarray(states).view(f"V{2 * states.shape[1]}").ravel().tolist()
+    )
     return keys

@@ -60,13 +60,16 @@ def first_enabled(
     transitions: Sequence[Transition], rows: Outcomes
 ) -> tuple[Outcomes, list[Outcomes]]:
     """The rows in which none is enabled, and what becomes of the others."""
-    idle, moved = np.ones(len(rows.states), dtype=bool), []
+    idle = np.ones(len(rows.states), dtype=bool)
+    moved: list[Outcomes] = []
     for transition in transitions:
         if (enabled := idle & holds(transition.guard, rows.states)).any():
             idle &= ~enabled
             before = rows.where(enabled)
             if transition.delay == Immediate(restores=True):
-                before = before._replace(passed=np.where(before.passed < 0, before.states, before.passed))
+                before = before._replace(
+                    passed=np.where(before.passed < 0, before.states, before.passed)
+                )
             moved += fired(transition, before)
     return rows.where(idle), moved
 

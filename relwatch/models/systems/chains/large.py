@@ -9,6 +9,7 @@ from dataclasses import dataclass
 
 import numpy as np
 from scipy.sparse import csc_array, csr_array, diags_array, tril, triu
+from scipy.sparse.csgraph import connected_components
 from scipy.sparse.linalg import splu
 from scipy.special import gammaln, xlogy
 
@@ -63,20 +64,31 @@ class LargeBatch(Batch):
     def _limit(self, start: Array, period: Timeline | None) -> Array:
         rates = self._sparse(self.weights)
         if period is None:
-            return _stationary(rates, start[0])[None]
+            return _stationary(rates)[None]
         watch = _Convergence(self._cost(rates, period))
         while watch.goes_on(start[0]):
-            for segment in period.segments:
-                start = self.cued(_spread(rates, start[0], np.array([segment.length_h])), segment.cues)
+            start = self._once_round(rates, start, period)
         return start
 
+    def _once_round(self, rates: csr_array, rows: Array, period: Timeline) -> Array:
+        for segment in period.segments:
+            rows = self.cued(_spread(rates, rows[0], np.array([segment.length_h])), segment.cues)
+        return rows
+
     def _renewed(self, again: Array, period: Timeline | None) -> Array:
-        if period is not None:
-            raise TooLargeError
         rates = self._sparse(self.weights)
-        stops = rates[:-1, [self.chain.size - 1]]
-        shares = _stationary(rates[:-1, :-1] + stops @ csr_array(again), again[0])
-        return ratio(np.ones(1), shares @ stops)
+        if period is None:
+            stops = rates[:-1, [self.chain.size - 1]]
+            shares = _stationary(rates[:-1, :-1] + stops @ csr_array(again))
+            return ratio(np.ones(1), shares @ stops)
+        start = again = np.pad(again, ((0, 0), (0, 1)))
+        watch = _Convergence(self._cost(rates, period))
+        while watch.goes_on(start[0]):
+            start = self._once_round(rates, start, period)
+            start = start + start[0, -1] * again
+            start[0, -1] = 0
+        course, end = self.follow(start, period)
+        return ratio(period.integral(course[:, :, :-1].sum(axis=2)), end[:, -1])
 
 
 class _Convergence:
@@ -100,16 +112,25 @@ class _Convergence:
         return True
 
 
-def _stationary(rates: csr_array, start: Array) -> Array:
-    inflow = rates.T
-    leaving = np.asarray((triu(rates, k=1) + tril(rates, k=-1)).sum(axis=1)).ravel()
-    if not leaving.all():
+def _stationary(rates: csr_array) -> Array:
+    """For a chain that ends up in the same set of states wherever it starts."""
+    source, target = rates.nonzero()
+    count, part = connected_components(rates > 0, connection="strong")
+    closed = np.setdiff1d(np.arange(count), part[source[part[source] != part[target]]])
+    if len(closed) > 1:
         raise TooLargeError
+    shares, kept = np.zeros(len(part)), np.flatnonzero(part == closed[0])
+    shares[kept] = _gauss_seidel(rates[kept][:, kept]) if len(kept) > 1 else 1
+    return shares
+
+
+def _gauss_seidel(rates: csr_array) -> Array:
+    inflow, size = rates.T, rates.shape[0]
+    leaving = np.asarray((triu(rates, k=1) + tril(rates, k=-1)).sum(axis=1)).ravel()
     lower = csc_array(diags_array(leaving) - tril(inflow, k=-1))
     sweep = splu(lower, permc_spec="NATURAL", diag_pivot_thresh=0).solve
     upper = csr_array(triu(inflow, k=1))
-    # Not from `start` alone: a sweep takes each state's share from those that lead to it.
-    shares, watch = start + 1e-3 / len(start), _Convergence(3 * rates.nnz + 10 * len(start) + 10 * _OVERHEAD)
+    shares, watch = np.full(size, 1 / size), _Convergence(3 * rates.nnz + 10 * (size + _OVERHEAD))
     while watch.goes_on(shares):
         swept = sweep(upper @ shares)
         # A little of the old iterate keeps a chain that goes round in a circle from oscillating.

@@ -66,12 +66,18 @@ def distribution(batch: Batch, present: Present | None) -> Array:
     if present.blind_h > 0:
         rows = _unwatched(batch, rows, present)
     queues = [
-        sorted((-present.failed[n][0], m, present.failed[n][1]) for m, n in enumerate(group) if n in present.failed)
+        sorted(
+            (-present.failed[n][0], m, present.failed[n][1])
+            for m, n in enumerate(group)
+            if n in present.failed
+        )
         for group in batch.groups
     ]
     for turn in range(max(map(len, queues))):
         waiting = ((group, queue[turn]) for group, queue in enumerate(queues) if turn < len(queue))
-        rows = _each(batch, rows, ((g, Signal(Occasion.SEEN_FAILED, m, mode)) for g, (_, m, mode) in waiting))
+        rows = _each(
+            batch, rows, ((g, Signal(Occasion.SEEN_FAILED, m, mode)) for g, (_, m, mode) in waiting)
+        )
     rows = batch.cued(rows, (Cue(name, Occasion.SEEN_OUT) for name in present.out))
     if (rows.sum(axis=1) < 1 - 1e-9).any():
         raise TooLargeError
@@ -98,7 +104,9 @@ def _unnoticed(batch: Batch, rows: Array, present: Present) -> Array:
         rows = _each(batch, rows, enumerate(Signal(Occasion.SEEN_SOUND, m) for m in members))
         if wait_h.any():
             hours = np.repeat(wait_h, batch.draws)
-            weights = batch.unnoticed(rows, hours, seen == Visibility.QUIET, seen == Visibility.REVEALED)
+            weights = batch.unnoticed(
+                rows, hours, seen == Visibility.QUIET, seen == Visibility.REVEALED
+            )
             # The floor keeps a row whose every outcome is too unlikely for a float.
             weights += rows * 1e-300
             rows = weights / weights.sum(axis=1, keepdims=True)

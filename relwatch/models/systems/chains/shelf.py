@@ -129,7 +129,9 @@ class Shelf:
                 if not stand_ins:
                     quantities[list(replacing)] = 0
                 kind = Batch if view.chain.size <= DENSE_STATES else LargeBatch
-                solved = solver(kind(view.chain, [entry.members for entry in some], quantities), view)
+                solved = solver(
+                    kind(view.chain, [entry.members for entry in some], quantities), view
+                )
                 for entry, own in zip(some, np.split(solved, len(some)), strict=True):
                     results[entry.place].append(own)
         whole = (parts[0] if len(parts) == 1 else np.concatenate(parts) for parts in results)
@@ -148,7 +150,10 @@ def _batches(
     for first in range(0, len(entries), together):
         for draw in range(0, table.shape[1], at_once):
             own = table[rows[:, first : first + together], draw : draw + at_once]
-            yield entries[first : first + together], own.reshape(len(own), own.shape[1] * own.shape[2])
+            yield (
+                entries[first : first + together],
+                own.reshape(len(own), own.shape[1] * own.shape[2]),
+            )
 
 
 def in_chunks(

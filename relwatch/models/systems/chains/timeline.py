@@ -35,7 +35,9 @@ def _running_weights() -> Array:
     """Row i integrates a polynomial from a panel's start to its point i + 1, from its values."""
     nodes = np.linspace(-1, 1, STEPS + 1)
     bases = (Polynomial.fromroots(np.delete(nodes, j)) for j in range(STEPS + 1))
-    integrals = ((basis / basis(node)).integ(lbnd=-1) for basis, node in zip(bases, nodes, strict=True))
+    integrals = (
+        (basis / basis(node)).integ(lbnd=-1) for basis, node in zip(bases, nodes, strict=True)
+    )
     return np.array([integral(nodes[1:]) / 2 for integral in integrals]).T
 
 
@@ -108,7 +110,7 @@ class Timeline:
     @cached_property
     def weights(self) -> Array:
         _, _, panels, widths_h = self._mesh
-        return np.bincount(panels.ravel(), np.outer(widths_h, _RUNNING[-1]).ravel())
+        return np.bincount(panels.ravel(), np.outer(widths_h, _RUNNING[-1]).ravel()).astype(float)
 
     def integral(self, curve: Array) -> Array:
         """Over the last axis, which has one value per point, or one for all."""
@@ -171,11 +173,15 @@ def timeline(
                 origins.add(max(instant, start))
     instants, segments = sorted(exact_h), []
     for before, instant in pairwise(instants):
-        span_h = exact_h[instant] - exact_h[before] if smallest_doublings else (instant - before) / HOUR
+        span_h = (
+            exact_h[instant] - exact_h[before] if smallest_doublings else (instant - before) / HOUR
+        )
         doublings = math.ceil(math.log2(max(span_h * fastest, 1)))
         if smallest_doublings:
             # A power of the age is smooth over a doubling of the age, and no further.
-            since_h = min((max(before - at, 0) / HOUR for at in origins if at <= before), default=span_h)
+            since_h = min(
+                (max(before - at, 0) / HOUR for at in origins if at <= before), default=span_h
+            )
             from_origin = math.ceil(math.log2(1 + span_h / since_h)) if since_h else _FINEST
             doublings = max(doublings, from_origin + 1)
         own = tuple(sorted(cues.get(instant, ()), key=lambda cue: cue.occasion))

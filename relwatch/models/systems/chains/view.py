@@ -9,6 +9,7 @@ from scipy.sparse import csr_array
 from relwatch.models.arrays import Array, Indices, Mask
 from relwatch.models.systems.behaviour.transitions import Predicate, table
 from relwatch.models.systems.chains.chain import Chain
+from relwatch.models.systems.chains.incidence import Incidence, by_class
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,12 +28,12 @@ class View:
     """Per state and event: it is true, and its owner's failure is hidden."""
 
     @cached_property
-    def by_pattern(self) -> csr_array:
-        return _summing(self.pattern_of[: self.chain.size], len(self.patterns))
+    def by_pattern(self) -> Incidence:
+        return by_class(self.pattern_of[: self.chain.size], len(self.patterns))
 
     @cached_property
-    def by_change(self) -> csr_array:
-        return _summing(self.change_of, len(self.changes))
+    def by_change(self) -> Incidence:
+        return by_class(self.change_of, len(self.changes))
 
     @cached_property
     def _all_true(self) -> Mask:
@@ -55,12 +56,6 @@ class View:
         jumps = (chain.jump(signal) for signal in chain.scheduled)
         moves += [matrix.nonzero() for matrix in jumps if matrix is not None]  # type: ignore[misc]
         return any((true[before] & ~true[after]).any() for before, after in moves)
-
-
-def _summing(classes: Indices, number: int) -> csr_array:
-    """The matrix that adds up rows by their class."""
-    places = (classes, np.arange(len(classes)))
-    return csr_array((np.ones(len(classes)), places), shape=(number, len(classes)))
 
 
 @lru_cache(maxsize=4096)

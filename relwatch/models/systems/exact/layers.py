@@ -10,10 +10,10 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
-from scipy.sparse import csr_array
 
 from relwatch.models.arrays import Array, Indices, Mask
 from relwatch.models.systems.chains.chain import TooLargeError
+from relwatch.models.systems.chains.incidence import Incidence, by_class, incidence
 from relwatch.models.systems.diagrams.bdd import StructureDiagram
 
 _MOST_ENTRIES = 20_000_000
@@ -23,27 +23,25 @@ _SHIFT = 32
 class _Step(NamedTuple):
     """result[source] = Σ weights[row] · below[target], over (source, row, target) triples."""
 
-    by_link: csr_array
+    by_link: Incidence
     target: Indices
-    by_source: csr_array
+    by_source: Incidence
 
     def apply(self, weights: Array, below: Array) -> Array:
         return np.asarray(self.by_source @ ((self.by_link @ weights) * below[self.target]))
 
 
-def _matrix(rows: Indices, columns: Indices, shape: tuple[int, int]) -> csr_array:
-    return csr_array((np.ones(len(rows)), (rows, columns)), shape=shape)
-
-
 def _step(keys: Indices, known: Indices) -> _Step:
     """`keys` has a target's key per source and row: 0 for none. `known` lists the targets."""
     source, row = np.nonzero(keys)
-    links, link = np.unique(source * len(known) + np.searchsorted(known, keys[source, row]), return_inverse=True)
+    links, link = np.unique(
+        source * len(known) + np.searchsorted(known, keys[source, row]), return_inverse=True
+    )
     sources, targets = np.divmod(links, max(len(known), 1))
     return _Step(
-        _matrix(link, row, (len(links), keys.shape[1])),
+        incidence(link, row, (len(links), keys.shape[1])),
         targets,
-        _matrix(sources, np.arange(len(links)), (len(keys), len(links))),
+        by_class(sources, len(keys)),
     )
 
 
@@ -57,6 +55,7 @@ class _Layer(NamedTuple):
     pairs: _Step
     onward: _Step
     """From the nodes that the root reaches here to those that it reaches in the next layer."""
+    arrivals: Incidence
     extras: list[_Step]
 
 
@@ -90,21 +89,28 @@ class Layers:
             entries += 0 if changes is None else len(reached) * len(changes[group])
             if entries > _MOST_ENTRIES:
                 raise TooLargeError
-            false, true = (walk(structure, half, first, own) for half in np.divmod(pairs, 1 << _SHIFT))
+            false, true = (
+                walk(structure, half, first, own) for half in np.divmod(pairs, 1 << _SHIFT)
+            )
             exits = walk(structure, reached, first, own)
             keys = [_key(false, true)]
             if changes is not None:
                 keys.append(_key(exits[:, changes[group][:, 0]], exits[:, changes[group][:, 1]]))
             for event in range(own.shape[1] if flips else 0):
                 forced = np.arange(own.shape[1]) == event
-                off, on = (walk(structure, reached, first, p) for p in (own & ~forced, own | forced))
+                off, on = (
+                    walk(structure, reached, first, p) for p in (own & ~forced, own | forced)
+                )
                 rises, falls = _key(off, on), _key(on, off)
                 now = own[:, event]
                 keys += [rises, falls, rises * now, falls * now, _key(0, on), _key(0, off)]
             pairs = np.setdiff1d(np.concatenate([key.ravel() for key in keys]), [0])
             reached = np.unique(exits)
             steps = [_step(key, pairs) for key in keys]
-            self._layers.append(_Layer(steps[0], _step(exits + 1, reached + 1), steps[1:]))
+            onward = _step(exits + 1, reached + 1)
+            self._layers.append(
+                _Layer(steps[0], onward, by_class(onward.target, len(reached)), steps[1:])
+            )
             first += own.shape[1]
             self.size += len(steps[0].target) + len(own)
         self._last = len(pairs)
@@ -115,14 +121,18 @@ class Layers:
             values.append(layer.pairs.apply(own, values[-1]))
         return values[::-1]
 
-    def _extras(self, shares: Sequence[Array], weights: Sequence[Array], values: list[Array]) -> list[Array]:
-        reach, found = np.ones((1, shares[0].shape[1])), []
-        for layer, own, weight, below in zip(self._layers, shares, weights, values[1:], strict=True):
+    def _extras(
+        self, shares: Sequence[Array], weights: Sequence[Array], values: list[Array]
+    ) -> list[Array]:
+        reach = np.ones((1, shares[0].shape[1]))
+        found: list[Array] = []
+        for layer, own, weight, below in zip(
+            self._layers, shares, weights, values[1:], strict=True
+        ):
             found += ((reach * step.apply(weight, below)).sum(axis=0) for step in layer.extras)
-            by_link, target, by_source = layer.onward
-            onward = np.zeros((target.max() + 1, reach.shape[1]))
-            np.add.at(onward, target, (by_link @ own) * (by_source.T @ reach))
-            reach = onward
+            reach = layer.arrivals @ (
+                (layer.onward.by_link @ own) * (layer.onward.by_source.T @ reach)
+            )
         return found
 
     def down(self, shares: Sequence[Array]) -> Array:

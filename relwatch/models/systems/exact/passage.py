@@ -45,12 +45,18 @@ class Joint:
                 Figure.TIME_UP: line.integral(np.exp(-hazard)),
             }
         if rhythm is None:
-            return {Figure.TIME_UP: mean_life(self._trace.line_of, lambda own: self._hazard(values, draws, own))}
+            return {
+                Figure.TIME_UP: mean_life(
+                    self._trace.line_of, lambda own: self._hazard(values, draws, own)
+                )
+            }
 
         def solver(batch: Batch, _view: View) -> Array:
             return batch.on(self._stop[0]).mean_time_to_stop(rhythm)
 
-        return {Figure.TIME_UP: self._shelf.solve(values, draws, solver, line.points if line else 1)[0]}
+        return {
+            Figure.TIME_UP: self._shelf.solve(values, draws, solver, line.points if line else 1)[0]
+        }
 
 
 class FromIntensity:
@@ -70,7 +76,9 @@ class FromIntensity:
     def sample(self, values: Values, draws: int) -> Sample:
         trace = self._trace
         if self._integrates:
-            life = mean_life(trace.line_of, lambda line: trace.hazard(trace.course(values, draws, line), line))
+            life = mean_life(
+                trace.line_of, lambda line: trace.hazard(trace.course(values, draws, line), line)
+            )
             return {Figure.TIME_UP: life}
         sample = trace.sample(values, draws)
         return {Figure.TIME_UP: ratio(np.ones(1), sample[Figure.INTENSITY]), **sample}

@@ -62,7 +62,10 @@ class Trace:
         present: Present | None = None,
     ) -> None:
         self._model, self._means, self.present = model, means, present
-        wanted = from_now(schedule(model.plant, model.members, test_outages=variant.test_outages), present)
+        self._samples: dict[tuple[Values, int], Sample] = {}
+        wanted = from_now(
+            schedule(model.plant, model.members, test_outages=variant.test_outages), present
+        )
         most = min(_MOST_JUMPS, _MOST_JUMPS_TIMES_GROUPS // len(model.groups))
         self.slow = thinned(wanted, most, length_h)
         self.variant = replace(variant, averaged=averaged(wanted, self.slow))
@@ -98,7 +101,9 @@ class Trace:
         if fast:
             self._fast = rhythm(fast, self._fast_shelf.fastest(self._means, 2, stand_ins=False))
         self._phases = _weights(self._fast.period)
-        self.notes = averaging_notes(frozenset(c for c in self.variant.averaged if c.member not in shaped))
+        self.notes = averaging_notes(
+            frozenset(c for c in self.variant.averaged if c.member not in shaped)
+        )
 
     @property
     def work(self) -> int:
@@ -114,17 +119,26 @@ class Trace:
             assert line is not None
             slow = curves.over_time(shelf, values, draws, line, self.present)
         shares, flows = ([own[part][..., None] for own in slow] for part in (0, 1))
-        periodic = curves.in_the_long_run(self._fast_shelf, values, draws, self._fast, stand_ins=False)
+        periodic = curves.in_the_long_run(
+            self._fast_shelf, values, draws, self._fast, stand_ins=False
+        )
         level = curves.in_the_long_run(self._fast_shelf, values, draws, Rhythm())
         for place, true, flat in zip(self._fast_places, periodic, level, strict=True):
-            for rows, shaped, mean in ((shares, true.shares, flat.shares), (flows, true.flows, flat.flows)):
+            for rows, shaped, mean in (
+                (shares, true.shares, flat.shares),
+                (flows, true.flows, flat.flows),
+            ):
                 factor = np.where(mean > 0, shaped / np.maximum(mean, 1e-300), 1)
                 rows[place] = rows[place] * factor[:, :, None, :]
             shares[place] /= shares[place].sum(axis=0)
         return [shares, flows]
 
     def _over_phases(
-        self, evaluate: Callable[..., Array], arrays: Sequence[Sequence[Array]], draws: int, line: Timeline | None
+        self,
+        evaluate: Callable[..., Array],
+        arrays: Sequence[Sequence[Array]],
+        draws: int,
+        line: Timeline | None,
     ) -> Iterator[Array]:
         """What `evaluate` gives for some points at a time, with the axes (..., draw, point, phase)."""
         points, phases = len(_weights(line)), len(self._phases)
@@ -132,8 +146,9 @@ class Trace:
         for first in range(0, points, at_once):
             flat = [
                 [
-                    np.broadcast_to(rows, (len(rows), draws, points, phases))[:, :, first : first + at_once]
-                    .reshape(len(rows), draws * min(at_once, points - first) * phases)
+                    np.broadcast_to(rows, (len(rows), draws, points, phases))[
+                        :, :, first : first + at_once
+                    ].reshape(len(rows), draws * min(at_once, points - first) * phases)
                     for rows in per_group
                 ]
                 for per_group in arrays
@@ -163,10 +178,21 @@ class Trace:
             return now
         leaps = np.zeros_like(now)
         leaps[:, line.firsts[1:]] = course.leaps()[:, line.firsts[1:] - 1]
-        return np.asarray(now[:, :1] + line.running_integral(course.intensity) + leaps.cumsum(axis=1))
+        return np.asarray(
+            now[:, :1] + line.running_integral(course.intensity) + leaps.cumsum(axis=1)
+        )
 
     def sample(self, values: Values, draws: int) -> Sample:
-        line, course, weights = self.line, self.course(values, draws, self.line), _weights(self.line)
+        if (values, draws) not in self._samples:
+            self._samples[values, draws] = self._sample(values, draws)
+        return self._samples[values, draws]
+
+    def _sample(self, values: Values, draws: int) -> Sample:
+        line, course, weights = (
+            self.line,
+            self.course(values, draws, self.line),
+            _weights(self.line),
+        )
         sample = {
             Figure.MEAN_DOWN: np.minimum(course.down @ weights, 1),
             Figure.PEAK_DOWN: course.peak.max(axis=1),
@@ -194,24 +220,34 @@ class Trace:
         shares, weights = self._curves(self._means, 1, line)[0], _weights(line)
 
         def over_time(evaluate: Callable[..., Array]) -> Array:
-            pieces = [own[..., 0, :, :] @ self._phases for own in self._over_phases(evaluate, [shares], 1, line)]
+            pieces = [
+                own[..., 0, :, :] @ self._phases
+                for own in self._over_phases(evaluate, [shares], 1, line)
+            ]
             return np.concatenate(pieces, axis=-1)
 
         def marginals(own: Sequence[Array]) -> Array:
-            return np.concatenate([view.patterns.T @ rows for view, rows in zip(views, own, strict=True)])
+            return np.concatenate(
+                [view.patterns.T @ rows for view, rows in zip(views, own, strict=True)]
+            )
 
         def sensitivity() -> Sensitivity:
             forced = self.groups.forced.items()
             return Sensitivity(
                 float(down @ weights),
                 over_time(self.groups.flips.sensitivities) @ weights,
-                {name: [float(over_time(own.down) @ weights) for own in both] for name, both in forced},
+                {
+                    name: [float(over_time(own.down) @ weights) for own in both]
+                    for name, both in forced
+                },
             )
 
         down, members = over_time(self.groups.layers.down), over_time(marginals)
         hidden = np.zeros(len(members))
         if line is not None and self.rhythm is None:
-            hidden = np.concatenate(curves.hidden_at_end(self.groups.shelf, self._means, line, self.present))
+            hidden = np.concatenate(
+                curves.hidden_at_end(self.groups.shelf, self._means, line, self.present)
+            )
         return Details(line, down, members @ weights, members[:, -1], hidden, sensitivity)
 
     def truncation(self) -> tuple[float, list[str]]:
@@ -231,10 +267,16 @@ class Trace:
                 assert self.line is not None
                 course = batch.follow(distribution(batch, self.present), self.line)[0]
             rates = view.chain.weights(batch.quantities, blocked)
-            return np.asarray(np.einsum("bpe,eb->bp", course[:, :, blocked.source], rates).max(axis=1))
+            return np.asarray(
+                np.einsum("bpe,eb->bp", course[:, :, blocked.source], rates).max(axis=1)
+            )
 
         bound, notes = 0.0, []
-        flows = shelf.solve(self._means, 1, overflow, len(_weights(self.line))) if self.groups.truncated else []
+        flows = (
+            shelf.solve(self._means, 1, overflow, len(_weights(self.line)))
+            if self.groups.truncated
+            else []
+        )
         for place in self.groups.truncated:
             members, limit = shelf.members[place], shelf.views[place].chain.limit or 0
             worst = [ceiling(plant, name, len(members) - 1, self._means) for name in members]

@@ -6,9 +6,9 @@ from relwatch.models.errors import counted
 from relwatch.models.plant.plant import CommonCause, Crew, LoadSharing
 from relwatch.models.systems.behaviour.dependence import binds, ties
 from relwatch.models.systems.behaviour.transitions import Cue
-from relwatch.models.systems.model import averaging_notes
 from relwatch.models.systems.markov_cuts.cuts import Cuts
 from relwatch.models.systems.markov_cuts.model import CutModel
+from relwatch.models.systems.model import averaging_notes
 
 _LARGE_SUM = 0.05
 
@@ -53,7 +53,11 @@ def _of_ties(model: CutModel) -> Iterator[str]:
                     f'Common cause "{tie.name}" completes {completed} cut sets and is counted in '
                     f"each, so its share is up to {completed} times too high."
                 )
-        elif isinstance(tie, Crew | LoadSharing) and binds(tie, tie.members) and any(cut & members and members - cut for cut in cuts):
+        elif (
+            isinstance(tie, Crew | LoadSharing)
+            and binds(tie, tie.members)
+            and any(cut & members and members - cut for cut in cuts)
+        ):
             missed = (
                 f'Time that crew "{tie.name}" spends on'
                 if isinstance(tie, Crew)

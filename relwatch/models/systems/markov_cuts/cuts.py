@@ -69,7 +69,9 @@ class Cuts:
         for group in independent_groups(self._plant, cut, whole=False):
             kept = group
             # Some of the events are all true at least as often as all of them are.
-            while (place := self.groups.add(kept, DENSE_STATES if kept[1:] else MOST_STATES)) is None:
+            while (
+                place := self.groups.add(kept, DENSE_STATES if kept[1:] else MOST_STATES)
+            ) is None:
                 if not (kept := kept[:-1]):
                     raise TooLargeError
             if kept != group:
@@ -114,11 +116,15 @@ class Cuts:
             return batch.on(view.until_all_true[0]).mean_time_to_stop(rhythm)
 
         times, points = ratio(np.ones(1), intensity), rhythm.period.points if rhythm.period else 1
-        for place, own in zip(self._joined, self._joint.solve(values, times.shape[1], solver, points), strict=True):
+        for place, own in zip(
+            self._joined, self._joint.solve(values, times.shape[1], solver, points), strict=True
+        ):
             times[place] = own
         return times
 
-    def over_time(self, values: Values, draws: int, line: Timeline, present: Present | None) -> Array:
+    def over_time(
+        self, values: Values, draws: int, line: Timeline, present: Present | None
+    ) -> Array:
         of_groups = curves.over_time(self.groups, values, draws, line, present)
         return self._products(of_groups, draws, line.points)
 

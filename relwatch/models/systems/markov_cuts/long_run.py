@@ -33,14 +33,18 @@ class _Cohort(NamedTuple):
             figures = self.cuts.long_run(values, draws, self.rhythm)
             if not mttf:
                 return figures
-            return np.concatenate([figures, self.cuts.mean_time_to_down(values, figures[2], self.rhythm)[None]])
+            return np.concatenate(
+                [figures, self.cuts.mean_time_to_down(values, figures[2], self.rhythm)[None]]
+            )
 
         points = 1 + sum(line.points for line in self.rhythm if line)
         return in_chunks(solver, values, draws, points * self.cuts.width)
 
 
 class EachCut:
-    def __init__(self, model: CutModel, cuts: tuple[Leaves, ...], variant: Variant, means: Values) -> None:
+    def __init__(
+        self, model: CutModel, cuts: tuple[Leaves, ...], variant: Variant, means: Values
+    ) -> None:
         self._count = len(cuts)
         by_intervals: dict[frozenset[float], list[int]] = defaultdict(list)
         for place, cut in enumerate(cuts):
@@ -74,7 +78,9 @@ class LongRun:
         self._singles = EachCut(model, model.singles, variant, means)
         self.work = self.kept.work
         self.per_cut = self.kept.solve(means, 1)[0, :, 0]
-        self.notes = list(caveats(model, self.kept.compiled, self.kept.averaged, self.per_cut.sum()))
+        self.notes = list(
+            caveats(model, self.kept.compiled, self.kept.averaged, self.per_cut.sum())
+        )
 
     def rest(self, values: Values, draws: int) -> Array:
         """The sums of Q and w over the cuts that have no chain."""
@@ -83,9 +89,17 @@ class LongRun:
         return np.array(self._model.rest.sum_of_products(*self._singles.solve(values, draws)[:2]))
 
     def sample(self, values: Values, draws: int) -> Sample:
-        down, frequency, intensity = self.kept.solve(values, draws).sum(axis=1) + self.rest(values, draws)[[0, 1, 1]]
-        return {Figure.MEAN_DOWN: np.minimum(down, 1), Figure.FREQUENCY: frequency, Figure.INTENSITY: intensity}
+        down, frequency, intensity = (
+            self.kept.solve(values, draws).sum(axis=1) + self.rest(values, draws)[[0, 1, 1]]
+        )
+        return {
+            Figure.MEAN_DOWN: np.minimum(down, 1),
+            Figure.FREQUENCY: frequency,
+            Figure.INTENSITY: intensity,
+        }
 
     def details(self) -> Details:
         q, model = self._singles.solve(self._means, 1)[0, :, 0], self._model
-        return Details(None, q[:0], q, q, 0 * q, lambda: of_independent(model.system, model.structure, q))
+        return Details(
+            None, q[:0], q, q, 0 * q, lambda: of_independent(model.system, model.structure, q)
+        )

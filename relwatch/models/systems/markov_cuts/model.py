@@ -63,7 +63,9 @@ class CutModel:
         for group in self._groups:
             together = max(min(len(group), self.family.largest_order), 1)
             for leaf in group:
-                share = ceiling(self.plant, self.plant.leaves[leaf].owner, together - 1, values).share
+                share = ceiling(
+                    self.plant, self.plant.leaves[leaf].owner, together - 1, values
+                ).share
                 weights[leaf] = share ** (1 / together)
         return [weights[leaf] for leaf in self.system.leaves]
 

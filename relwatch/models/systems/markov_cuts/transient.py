@@ -41,7 +41,9 @@ class _Curves:
 
     def floats_per_draw(self, line: Timeline) -> int:
         model = self._model
-        nodes = model.structure.size if self.by_diagram else 2 * model.rest.size if model.rest else 0
+        nodes = (
+            model.structure.size if self.by_diagram else 2 * model.rest.size if model.rest else 0
+        )
         return line.points * (self.cuts.width + nodes)
 
     def course(self, values: Values, draws: int, line: Timeline, present: Present | None) -> Course:
@@ -50,7 +52,9 @@ class _Curves:
 
         return Course(*in_chunks(solver, values, draws, self.floats_per_draw(line)).swapaxes(1, 2))
 
-    def _course(self, values: Values, draws: int, line: Timeline, present: Present | None) -> Course:
+    def _course(
+        self, values: Values, draws: int, line: Timeline, present: Present | None
+    ) -> Course:
         if self.by_diagram:
             q = self.singles.over_time(values, draws, line, present)[0]
             down = self._model.structure.probability(q.reshape(len(q), -1)).reshape(draws, -1)
@@ -58,7 +62,9 @@ class _Curves:
         course = self.cuts.course(values, draws, line, present)
         if self._model.rest is None:
             return course
-        down, frequency = self._model.rest.sum_of_products(*self.singles.over_time(values, draws, line, present))
+        down, frequency = self._model.rest.sum_of_products(
+            *self.singles.over_time(values, draws, line, present)
+        )
         falls = down[:, :1] + line.running_integral(frequency)
         return Course(course.down + down, course.hazard + falls, course.intensity + frequency)
 
@@ -67,7 +73,12 @@ class Horizon:
     """A stretch of time that starts with everything new, or in the `present` state."""
 
     def __init__(
-        self, model: CutModel, variant: Variant, means: Values, length_h: float, present: Present | None
+        self,
+        model: CutModel,
+        variant: Variant,
+        means: Values,
+        length_h: float,
+        present: Present | None,
     ) -> None:
         self._model, self._means, self._present = model, means, present
         wanted = from_now(model.schedule(model.system.leaves, variant), present)
@@ -75,9 +86,15 @@ class Horizon:
         self._variant = replace(variant, averaged=averaged(wanted, kept))
         self._curves = _Curves(model, model.kept, self._variant)
         cuts, ages_h = self._curves.cuts, present.ages_h if present else None
-        self._line = timeline(kept, length_h, cuts.fastest(means), laws=model.system.laws, ages_h=ages_h)
+        self._line = timeline(
+            kept, length_h, cuts.fastest(means), laws=model.system.laws, ages_h=ages_h
+        )
         self.work = cuts.work(self._line) + self._curves.floats_per_draw(self._line)
-        self.notes = [] if self._curves.by_diagram else list(caveats(model, [cuts], self._variant.averaged, 0))
+        self.notes = (
+            []
+            if self._curves.by_diagram
+            else list(caveats(model, [cuts], self._variant.averaged, 0))
+        )
 
     @property
     def per_cut(self) -> Array:
@@ -121,8 +138,10 @@ class Lifetime:
     Cuts with scheduled jumps are renewed by them, and always enter at a constant rate.
     """
 
+    notes = ()
+
     def __init__(self, model: CutModel, means: Values) -> None:
-        self._model, self.notes, system = model, [], model.system
+        self._model, system = model, model.system
         self._long_run = None if system.laws else LongRun(model, Variant(), means)
         self.per_cut = np.full(len(model.kept), np.nan)
         self._curves, self.work = None, 0
@@ -137,7 +156,10 @@ class Lifetime:
         if system.laws and any(cue.occasion is Occasion.BEAT for cue in cues):
             raise TooLargeError
         jumps = [bool(model.schedule(cut, Variant())) and not system.laws for cut in model.kept]
-        steady, changing = (tuple(c for c, j in zip(model.kept, jumps, strict=True) if j is wanted) for wanted in (True, False))
+        steady, changing = (
+            tuple(c for c, j in zip(model.kept, jumps, strict=True) if j is wanted)
+            for wanted in (True, False)
+        )
         self._curves = _Curves(model, changing, Variant(averaged=averaged(cues, {})))
         self._steady = EachCut(model, () if self._curves.by_diagram else steady, Variant(), means)
         self._fastest = self._curves.cuts.fastest(means)
@@ -155,6 +177,8 @@ class Lifetime:
         steady = ratio(np.ones(1), self._steady.solve(values, draws, mttf=True)[3]).sum(axis=0)
         life = mean_life(
             lambda length_h: self._line(length_h, steady.max()),
-            lambda line: curves.course(values, draws, line, None).hazard + np.outer(steady, line.times_h),
+            lambda line: (
+                curves.course(values, draws, line, None).hazard + np.outer(steady, line.times_h)
+            ),
         )
         return {Figure.TIME_UP: life}
