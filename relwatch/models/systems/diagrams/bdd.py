@@ -46,7 +46,7 @@ class StructureDiagram:
         """Each node's variable, low child and high child. Children come before their parents."""
 
         # A node's variable decides where one of its branches is true and the other is not.
-        # Building those functions spares the subtraction P(high) - P(low), which loses small values.
+        # Building those functions spares P(high) - P(low), a subtraction that loses small values.
         table = Nodes.holding(diagram)
         branches = list(zip(diagram.low.tolist(), diagram.high.tolist(), strict=True))
         raises = [table.apply(AND_NOT, high, low) for low, high in branches]
@@ -79,7 +79,7 @@ class StructureDiagram:
         return tuple(self.members[variable] for variable in np.flatnonzero(deciding > 0))
 
     def birnbaum(self, q: Array) -> Array:
-        """Per member, ∂P/∂q: the chance that its failure fails the system, less that it mends it."""
+        """Per member, ∂P/∂q: negative where its failure tends to mend the system."""
         deciding = _probabilities(self._deciding, q)
         raises, lowers = self._deciding.roots.reshape(2, self.size)
         reach = np.zeros((self.size, *q.shape[1:]))

@@ -65,7 +65,7 @@ class _PrunedNodes(Nodes):
         last_use = {top: (0, False)}
         jobs = []
         for signal in reversed(module.gates):
-            for side in (False, True):
+            for side in (True, False):
                 if (signal, side) in last_use:
                     jobs.append((signal, side))
                     for x in module.gates[signal].inputs:

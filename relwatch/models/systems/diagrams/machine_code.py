@@ -43,9 +43,8 @@ class Kernel(Generic[Result]):
             numba.extending.register_jitable(_nrt=False, forceinline=True)(callee)
         # Kernels allocate nothing, so they can do without counting references to arrays.
         options = {"nogil": True, "_nrt": False}
-        compiled: Callable[..., Result]
         try:
-            compiled = numba.njit(cache=True, **options)(self.plain)
+            compiled: Callable[..., Result] = numba.njit(cache=True, **options)(self.plain)
         except RuntimeError:  # No folder is writable, as in a read-only container.
             compiled = numba.njit(**options)(self.plain)
         return compiled

@@ -71,6 +71,18 @@ class TreeDiagram:
         """The nodes of all modules that have an exact diagram."""
         return 2 + sum(part.diagram.size - 2 for part in self._parts)
 
+    @property
+    def order(self) -> tuple[str, ...]:
+        """The members as the diagrams test them, with each module's in the place of the module."""
+        events = len(self.members)
+        found, stack = [], [events + len(self._parts) - 1] if self.exact else []
+        while stack:
+            if (slot := stack.pop()) < events:
+                found.append(self.members[slot])
+            else:
+                stack += reversed(self._parts[slot - events].slots)
+        return tuple(dict.fromkeys([*found, *self.members]))
+
     def probability(self, q: Array) -> Array:
         """Of the top event. If the diagram is not exact, the upper bound."""
         return self.bounds(q)[1]
