@@ -23,8 +23,8 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 import numpy as np
-from relwatch.adapters.open_psa.reader import read_structure
 
+from relwatch.adapters.open_psa.reader import read_structure
 from relwatch.models.plant.structure import Gate, Logic, Not, bottom_up
 from relwatch.models.systems.diagrams import machine_code
 from relwatch.models.systems.diagrams.tree import TreeDiagram

@@ -6,12 +6,15 @@ so their probabilities are bounds for any event probabilities. They are tightest
 guided the pruning. What counts as little is lowered pass by pass until the budget is spent.
 """
 
+from collections.abc import Mapping
 from functools import partial
 
 import numpy as np
 
 from relwatch.models.arrays import Array
 from relwatch.models.systems.diagrams import nodes, operations
+from relwatch.models.systems.diagrams.evaluation import Evaluation
+from relwatch.models.systems.diagrams.forest import Part, forest_of
 from relwatch.models.systems.diagrams.modules import Module
 from relwatch.models.systems.diagrams.nodes import (
     NODES_PER_STEP,
@@ -20,33 +23,59 @@ from relwatch.models.systems.diagrams.nodes import (
     Nodes,
 )
 from relwatch.models.systems.diagrams.operations import AND, ONE, STOPPED, ZERO
+from relwatch.models.systems.diagrams.orders import DEPTH_FIRST
 from relwatch.models.systems.diagrams.race import STEPS_PER_CALL
 
 _MOST_PAIRS = 1 << 22
-_FINER = 10.0
+_COARSEST, _FINER, _FINEST = 1e-3, 10.0, 1e-40
 
 
-def enclosing(module: Module, order: list[int], q: Array, budget: int) -> tuple[Diagram, Diagram]:
-    """The lower and the upper function. `q` has the probability of each leaf, in `order`."""
-    lower, upper = (_refined(module, order, q, side, budget // 2) for side in (False, True))
-    return lower, upper
+def enclosing(module: Module, q: Mapping[int, float], upper: bool, budget: int) -> Part:
+    """The lower or upper function, with leaves for slots. `q` has each leaf's probability."""
+    searches = [_Search(module, order(module), q, upper) for order in DEPTH_FIRST]
+    trial = budget // (3 * len(searches))
+    budget -= sum(search.refine(trial) for search in searches)
+    best = min(searches, key=lambda search: search.looseness)
+    best.refine(budget)
+    return Part(best.diagram, best.order)
 
 
-def _refined(module: Module, order: list[int], q: Array, upper: bool, budget: int) -> Diagram:
-    best = Nodes(len(order)).diagram([ONE if upper else ZERO])
-    negligible = 1e-3
-    while negligible > 1e-100:
-        table = _PrunedNodes(q, negligible, budget)
-        try:
-            root = table.build(module, order, upper)
-        except DiagramTooLargeError:
-            break
-        best = table.diagram([root])
-        budget -= table.steps
-        if budget < table.steps:
-            break
-        negligible /= _FINER
-    return best
+class _Search:
+    """Ever finer passes under one variable order, and the best function that they have found."""
+
+    def __init__(self, module: Module, order: list[int], q: Mapping[int, float], upper: bool):
+        self.order = order
+        self.diagram = Nodes(len(order)).diagram([ONE if upper else ZERO])
+        self.looseness = 1.0 if upper else 0.0
+        self._module, self._upper = module, upper
+        self._q = self._guide = np.array([q[leaf] for leaf in order])
+        self._negligible, self._last_steps = _COARSEST, 0
+
+    def refine(self, budget: int) -> int:
+        """Returns the steps spent."""
+        spent = 0
+        while self._negligible > _FINEST and spent + 2 * self._last_steps < budget:
+            table = _PrunedNodes(self._guide, self._negligible, budget - spent)
+            try:
+                self._judge(table.diagram([table.build(self._module, self.order, self._upper)]))
+            except DiagramTooLargeError:
+                return spent + table.steps
+            spent, self._last_steps = spent + table.steps, table.steps
+            self._negligible /= _FINER
+        return spent
+
+    def _judge(self, diagram: Diagram) -> None:
+        q = self._q
+        evaluation = Evaluation(forest_of([Part(diagram, range(len(q)))]), len(q))
+        probability = float(evaluation.modules(q[:, None])[-1, 0])
+        looseness = probability if self._upper else -probability
+        if looseness <= self.looseness:
+            self.diagram, self.looseness = diagram, looseness
+        if self._upper and probability > 0:
+            # The error lies where the upper function is true, so the next pass looks harder there.
+            # Half of the old guide stays, or the passes would swing between two regions.
+            given_true = q * evaluation.importance(q[:, None])[1][:, 0] / probability
+            self._guide = (self._guide + np.maximum(q, np.minimum(given_true, 0.5))) / 2
 
 
 class _PrunedNodes(Nodes):

@@ -20,6 +20,7 @@ _TRUE, _FALSE, _ERROR, _REACH = range(4)
 class Evaluation:
     def __init__(self, forest: Forest, events: int) -> None:
         self._forest, self._slots = forest, events + len(forest.root)
+        self._level_pairs = int((np.diff(forest.first_level).astype(np.int64) ** 2).sum())
         self._steps = 0
         """So far: a small tree that is evaluated often enough is worth compiling for."""
 
@@ -35,7 +36,8 @@ class Evaluation:
 
     def importance(self, q: Array) -> tuple[Array, Array, Array]:
         forest, (events, cases) = self._forest, q.shape
-        self._steps += forest.size * cases
+        # Summing the paths that skip each level is at worst quadratic in a module's levels.
+        self._steps += (forest.size + self._level_pairs // 50) * cases
         results = np.empty((3, cases, self._slots))
         scratch = np.empty(4 * forest.size), np.empty(4 * self._slots), np.empty(len(forest.slot))
         flat = q.T.astype(float, order="C").reshape(-1)

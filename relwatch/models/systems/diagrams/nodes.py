@@ -20,6 +20,8 @@ STEP_BUDGET = 3_000_000
 NODE_BUDGET = 1 << 24
 """Nodes in any one table, at 24 bytes each with their share of the hash table and the cache."""
 
+_MOST_CACHED = 1 << 22
+
 NODES_PER_STEP = 5
 """How many nodes a plain loop gets through in the time of one step of `apply`."""
 
@@ -74,7 +76,7 @@ class Nodes:
         self.most_steps = most_steps
         self.cells = np.array([variables, ZERO, ZERO, 0, variables, ONE, ONE, 0], dtype=np.int32)
         self.used = np.array([2, 0], dtype=np.int64)
-        self._cache = np.zeros(4, dtype=np.int32)
+        self._cache = np.zeros(4 * 1024, dtype=np.int32)
         self._stack = np.zeros(FRAME * (variables + 2), dtype=np.int32)
         self._resize(1024)
 
@@ -114,6 +116,14 @@ class Nodes:
     def apply(self, operation: int, f: int, g: int) -> int:
         while True:
             steps, most = self.steps, self.most_steps
+            # The cache follows the steps and not the nodes: an operation that makes few nodes
+            # would otherwise forget its own results and take exponential time.
+            if len(self._cache) < 4 * _MOST_CACHED:
+                if steps >= len(self._cache):
+                    # One of an entry's copies is in its new place, and the others do no harm.
+                    self._cache = np.tile(self._cache, 4)
+                    continue
+                most = min(most, len(self._cache))
             if not operations.apply.is_compiled_for(steps):
                 most = min(most, machine_code.WORTH_COMPILING)
             tables = self.cells, self.buckets, self.used, self._cache, self._stack
@@ -176,9 +186,6 @@ class Nodes:
         cells[: 4 * self.count] = self.cells[: 4 * self.count]
         self.cells = cells
         self.buckets = np.empty(capacity, dtype=np.int32)
-        # One of an entry's copies is in its new place, and the others do no harm.
-        entries = max(capacity // 4, min(capacity, 1 << 18))
-        self._cache = np.tile(self._cache, 4 * entries // len(self._cache))
         self._rehash()
 
     def _rehash(self) -> None:

@@ -28,6 +28,9 @@ def as_written(module: Module) -> list[int]:
     return _depth_first(module, lambda _: (0, 0))
 
 
+DEPTH_FIRST = heaviest_branch_first, deepest_branch_first, as_written
+
+
 def heaviest_leaf_first(module: Module) -> list[int]:
     """Take the leaf that receives most weight, remove it, and share the weight out again."""
     inputs, left, order = _inputs(module), dict.fromkeys(module.leaves), []

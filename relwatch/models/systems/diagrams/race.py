@@ -21,9 +21,8 @@ _LEAD = 3
 
 
 class Outcome(NamedTuple):
-    diagram: Diagram | None
+    diagram: Diagram
     order: list[int]
-    """That of the diagram, or without one the order that came furthest."""
     steps: int
 
 
@@ -70,7 +69,8 @@ class _Attempt:
             self.nodes = dict(zip(signals, kept, strict=True))
 
 
-def race(module: Module, budget: int) -> Outcome:
+def race(module: Module, budget: int) -> Outcome | None:
+    """None if no order is done within `budget` steps, counted over all attempts."""
     unused = orders.candidates(module)
     attempts: list[_Attempt] = []
     wires = sum(len(gate.inputs) for gate in module.gates.values())
@@ -90,10 +90,9 @@ def race(module: Module, budget: int) -> Outcome:
             if spent >= budget:
                 break
         attempts.sort(key=lambda attempt: (len(attempt.waiting), attempt.steps_to_last_gate))
-        furthest = attempts[0].order
         attempts = [attempt for attempt in attempts if not attempt.out_of_room]
         if spent >= budget or not attempts:
-            return Outcome(None, furthest, spent)
+            return None
         if spent > budget // 8:
             unused, attempts = [], attempts[: 1 if spent > budget // 3 else 2]
         allowance = int(allowance * _GROWTH)

@@ -22,12 +22,11 @@ from relwatch.models.systems.diagrams.modules import (
     true_at_rest,
 )
 from relwatch.models.systems.diagrams.nodes import DiagramTooLargeError, Nodes
-from relwatch.models.systems.diagrams.orders import deepest_branch_first
 from relwatch.models.systems.diagrams.race import race
 from relwatch.models.systems.diagrams.zbdd import minimal
 
 TREE_BUDGET = 50_000_000
-"""Steps for a tree's BDDs. Its cut sets, or else its bounds, may take as many again."""
+"""Steps for a tree's BDDs. Its cut sets, or else each of its bounds, may take as many again."""
 
 
 class TreeDiagram:
@@ -41,7 +40,7 @@ class TreeDiagram:
         self._slot = {signal: signal - 1 for signal in range(1, events + 1)}
         self._parts: list[Part] = []
         self._coherent: list[bool] = []
-        self._unsolved: tuple[Module, list[int]] | None = None
+        self._unsolved: Module | None = None
         self._enclosing: list[Evaluation] = []
 
         # A module's cut sets can stand in for it only if it is false while all its events are.
@@ -50,15 +49,11 @@ class TreeDiagram:
         room = nodes.NODE_BUDGET
         for literal in [*tops, circuit.top]:
             module = module_at(circuit, literal, self._slot, negated)
-            diagram, order, steps = race(module, budget)
-            if diagram is None or diagram.size > room:
-                if literal != circuit.top:
-                    module = module_at(circuit, circuit.top, self._slot, negated)
-                    place = {leaf: at for at, leaf in enumerate(order)}
-                    whole = deepest_branch_first(module)
-                    order = [leaf for leaf in whole if leaf not in place] + order
-                self._unsolved = module, order
+            outcome = race(module, budget)
+            if outcome is None or outcome.diagram.size > room:
+                self._unsolved = module_at(circuit, circuit.top, self._slot, negated)
                 break
+            diagram, order, steps = outcome
             budget, room = budget - steps, room - diagram.size
             self._parts.append(Part(diagram, [self._slot[leaf] for leaf in order]))
             self._coherent.append(module.free_of_negation)
@@ -93,13 +88,11 @@ class TreeDiagram:
             exact = self._solved.modules(q)[-1].copy()
             return exact, exact
         if not self._enclosing:
-            module, order = self._unsolved
-            slots = [self._slot[leaf] for leaf in order]
             # An event that is impossible or certain now may not be so in the next call.
-            guide = self._solved.modules(q.mean(axis=1, keepdims=True).clip(1e-9, 1 - 1e-9))
+            mean = self._solved.modules(q.mean(axis=1, keepdims=True).clip(1e-9, 1 - 1e-9))[:, 0]
+            guide = {leaf: mean[self._slot[leaf]] for leaf in self._unsolved.leaves}
             self._enclosing = [
-                Evaluation(forest_of([*self._parts, Part(diagram, slots)]), len(self.members))
-                for diagram in enclosing(module, order, guide[slots, 0], self._budget)
+                self._one_side(self._unsolved, guide, upper) for upper in (False, True)
             ]
         lower, upper = (side.modules(q)[-1].copy() for side in self._enclosing)
         return lower, upper
@@ -119,6 +112,11 @@ class TreeDiagram:
             return []
         ranked = cut_sets.cheapest_first(self._cuts, cut_sets.costs_of(q.tolist()))
         return [tuple(self.members[event] for event in cut) for cut in islice(ranked, number)]
+
+    def _one_side(self, module: Module, guide: dict[int, float], upper: bool) -> Evaluation:
+        diagram, leaves = enclosing(module, guide, upper, self._budget)
+        top = Part(diagram, [self._slot[leaf] for leaf in leaves])
+        return Evaluation(forest_of([*self._parts, top]), len(self.members))
 
     @cached_property
     def _cuts(self) -> Forest | None:
