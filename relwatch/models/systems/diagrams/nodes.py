@@ -18,7 +18,7 @@ Apply = Callable[[int, int, int], int]
 STEP_BUDGET = 3_000_000
 """Steps per table of a plant's system. It holds the time to seconds and the memory under 1 GB."""
 NODE_BUDGET = 1 << 24
-"""Nodes in any one table, at 24 bytes each with their share of the hash table and the cache."""
+"""Nodes in any one table, at 20 bytes each with their share of the hash table."""
 
 _MOST_CACHED = 1 << 22
 
