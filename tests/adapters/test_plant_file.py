@@ -33,6 +33,7 @@ NETWORK = """\
       links:
         - {from: in, to: out, through: P-101A}
 """
+MACHINE = "machines:\n  M:\n    states: [a, b]\n    transitions:\n      - "
 PAIR = "[P-101A, P-101B]"
 
 # What to replace (or None, to append), with what, the line at fault, and the remedy.
@@ -88,6 +89,42 @@ FAULTS = [
     (None, NETWORK.replace("to: out,", "to: ou,"), 16, "no path"),
     (None, NETWORK + "        - {between: [in, otu], through: P-101B}\n", 21, "dead end"),
     (None, NETWORK + "        - {from: in, to: out}\n", 16, "cannot fail"),
+    (
+        "all:\n        - P-101A\n        - P-101B",
+        "[P-101A, P-101B]",
+        11,
+        "say how the list is meant",
+    ),
+    ("failure_rate: 5e-5/h", "mtbf: 20000 h", 3, "may mean MTTF"),
+    (
+        "5e-5/h",
+        "$rate\n    description: $5 each\nparameters: {rates: 1/y}\nx:",
+        4,
+        'Did you mean "rates"?',
+    ),
+    ("10 h", "10 h\n    probability: 0.1", 6, "Keep one"),
+    ("10 h", "10 h\n    replace_at: 1 y", 6, 'with a "life"'),
+    ("10 h", "10 h\n    modes: {leak: {failure_rate: 1/y}}", 6, "belong to them"),
+    (
+        "10 h",
+        "10 h\n    coverage: 0\n    test: {interval: 1 y, coverage: 0.9}",
+        9,
+        "finds them all",
+    ),
+    (
+        "P-101B: {type: pump}",
+        "P-101B: {type: pump, count: 2}\n  P-101B1: {type: pump}",
+        8,
+        "stated twice",
+    ),
+    ("- P-101B", "- P-101B.leak", 14, "no component"),
+    ("- P-101B", f"- vote: {{of: {PAIR}, needs: {{2: 2}}}}", 14, "entry for 1"),
+    (None, "    target: {sil: 2}\n", 15, '"demand"'),
+    (None, "standby:\n  g: {members: [P-101A], idle: cold}\n", 16, "at least 2"),
+    (None, MACHINE + "{from: a, to: c, rate: 1/y}\n", 19, 'no state "c"'),
+    (None, MACHINE + "{from: a, to: b}\n", 19, '"rate", "hazard", "after"'),
+    (None, MACHINE + "{from: a, to: b, at: 1 y, when: {N: a}}\n", 19, "no machine or component"),
+    (None, MACHINE + "{from: a, to: {a: 0.6, b: 0.6}, every: 1 y}\n", 19, "add up to 1.2"),
     (None, "---\nformat: 1\n", 16, "second document"),
     (None, "x: " + "[" * 250 + "]" * 250, 15, "too deeply"),
 ]
@@ -150,6 +187,11 @@ def test_a_setting_without_effect_in_this_release_is_not_passed_over_in_silence(
     assert len(plant.warnings) == 2
 
 
+def test_an_absorbing_state_that_is_not_failed_is_flagged():
+    text = SOUND + MACHINE.replace("b]", "b, c]\n    failed: [c]") + "{from: a, to: b, rate: 1/y}\n"
+    assert '"M.b", which is not marked as failed' in plant_of(text).warnings[0]
+
+
 def test_the_published_schema_is_current_and_tells_good_from_bad():
     schema = json.loads((ROOT / "docs/plant.schema.json").read_text())
     assert schema == json_schema()
@@ -158,7 +200,11 @@ def test_the_published_schema_is_current_and_tells_good_from_bad():
     def as_an_editor_sees(text):
         return json.loads(json.dumps(yaml.safe_load(text), default=str))
 
-    for path in [*EXAMPLES.glob("*.yaml"), ROOT / "relwatch/daemon/demo/plant.yaml"]:
+    for path in [
+        *EXAMPLES.glob("*.yaml"),
+        *EXAMPLES.glob("control/*.yaml"),
+        ROOT / "relwatch/daemon/demo/plant.yaml",
+    ]:
         validator.validate(as_an_editor_sees(path.read_text()))
     for old, new in (("repair_time", "repair_tme"), ("all:", "every:"), ("10 h", "10")):
         assert not validator.is_valid(as_an_editor_sees(SOUND.replace(old, new)))

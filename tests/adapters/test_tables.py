@@ -175,3 +175,22 @@ def test_a_column_that_might_mark_planned_work_is_pointed_out(read):
 def test_thousands_separators_are_read_where_they_are_unambiguous(read, text, values):
     log = read(f"time;component;kind;signal;value\n2025-01-01;A;reading;speed;{text}\n")
     assert [event.value for event in log.events] == values
+
+
+def test_two_stray_quotes_do_not_swallow_the_rows_between(read):
+    log = read(
+        'component,start,end,note\nA,2025-01-01,,"6 inch\nB,2025-01-02,,x\nC,2025-01-03,,pipe 6"\n'
+    )
+    assert ([event.component for event in log.events], len(log.rejected)) == (["B", "C"], 1)
+
+
+def test_a_name_may_begin_like_a_comment(read):
+    assert told(read("component,start,end\n#2 Boiler,2025-01-01,\n"))[0][0] == "#2 Boiler"
+
+
+def test_a_type_column_that_tells_planned_work_apart_is_the_kind(read):
+    log = read("component,start,end,type\nA,2025-01-01,,Maintenance\nB,2025-01-01,,failure\n")
+    assert ([event.kind for event in log.events], log.types) == (
+        ["maintenance_start", "failure"],
+        {},
+    )

@@ -85,3 +85,11 @@ def test_bad_input_exits_with_2_and_names_the_cause(tmp_path, arguments, told):
     done = command(*arguments, status=2, cwd=tmp_path)
     assert told in done.stderr
     assert done.stdout == ""
+
+
+def test_a_file_is_not_counted_twice_under_two_time_zones(tmp_path):
+    command("import", PLANT, LOG, "--data", tmp_path)
+    (tmp_path / "map.yaml").write_text("timezone: UTC")
+    again = ("import", PLANT, LOG, "--data", tmp_path, "--map", tmp_path / "map.yaml")
+    assert "imported before" in command(*again, status=2).stderr
+    assert "15 new events" in command(*again, "--anyway").stdout

@@ -38,7 +38,7 @@ def test_bad_messages_are_quarantined_counted_and_stop_nothing(daemon):
     assert server.http.post("/api/v1/events", content=b'{"\\ud800": 1}').status_code == 422
     assert server.get("status")["quarantined"] == 3
     assert server.get("quarantine")["entries"][-1]["payload"] == "{oops"
-    for query in ("at=noon", "draws=-1", "position=99", "horizon=5"):
+    for query in ("at=noon", "draws=-1", "position=99", "horizon=5", "time=2025-01-01"):
         assert server.http.get(f"/api/v1/assessment?{query}").status_code == 422
 
 
@@ -80,3 +80,14 @@ def test_a_second_daemon_is_refused_the_directory_and_the_port(daemon, tmp_path)
     run = ("run", server.plant, "--listen", f"127.0.0.1:{server.port}", "--data")
     assert "another relwatch daemon" in command(*run, server.data, status=2).stderr
     assert "cannot listen" in command(*run, tmp_path / "other", status=2).stderr
+
+
+def test_the_feed_starts_at_its_earliest_event_and_keeps_its_name_to_itself(daemon):
+    server = daemon(PAIR | {"observed_until": at(100)}).ready()
+    server.post(current("test"))
+    server.post([current("failure", -600), current("repair", -300)])
+    assert server.until(lambda result: result["events"] == 3)["components"]["A"]["failures"] == 1
+    usurper = current("feed_down") | {"component": None, "feed": "http"}
+    assert server.http.post("/api/v1/events", json=usurper).status_code == 422
+    server.post(current("failure", 3600))
+    assert "sender's clock" in server.get("status")["intake"]["problem"]

@@ -2,7 +2,10 @@
 
 import json
 import signal
+import sqlite3
 import subprocess
+import time
+from contextlib import closing
 
 import trustme
 
@@ -142,3 +145,14 @@ def test_tls_with_a_client_certificate_and_a_password(mosquitto, daemon, tmp_pat
     server.until(lambda result: result["events"] == 200)
     eventually(lambda: server.get("status")["outputs"]["mqtt"]["problem"] is None)
     assert "sesame" not in server.log + distrusting.log
+
+
+def test_a_commit_that_outlasts_the_keep_alive_does_not_lose_the_connection(mosquitto, daemon):
+    broker = mosquitto().start()
+    server = daemon(PAIR, "--mqtt", broker.url, RELWATCH_MQTT_KEEPALIVE="2 s").ready()
+    with closing(sqlite3.connect(server.data / "journal.sqlite")) as journal:
+        journal.execute("BEGIN IMMEDIATE")
+        broker.publish([event(1, "failure")])
+        time.sleep(11)  # Mosquitto looks for silent clients only every few seconds
+    server.until(lambda result: result["events"] == 1)
+    assert "exceeded timeout" not in broker.log

@@ -14,7 +14,21 @@ from relwatch.models.errors import suggestion
 _PROSE = ("description", "assumptions", "independence", "name")
 _QUANTITIES = {
     *("failure_rate", "repair_time", "hidden_repair_time", "joint_repair_time", "rate"),
-    *("extra_rate", "interval", "first", "duration", "after", "every", "scale", "replace_at"),
+    *(
+        "extra_rate",
+        "interval",
+        "first",
+        "duration",
+        "after",
+        "every",
+        "scale",
+        "replace_at",
+        "exponential",
+        "normal",
+        "deviation",
+        "deterministic",
+        "delay",
+    ),
 }
 _SHARES = {"beta", "probability"}
 _NEARLY_WHOLE = {"coverage", "success", "switch_success"}
@@ -71,6 +85,8 @@ class Stated(NamedTuple):
     unit: str
     keys: frozenset[str | int]
     """Under which it is stated or, if it is a named parameter, used."""
+    shape: float = 1
+    """Of a rate that is stated as a shape and an exposure."""
 
     def text(self, factor: float) -> str:
         """What the file would say if the quantity were so many times as large."""
@@ -80,13 +96,13 @@ class Stated(NamedTuple):
         if self.place[0] != "parameters" and key in _SHARES:
             return repr(min(self.value * factor, 1.0))
         if key == "exposure":
-            return f"{self.value / factor!r} h"
+            return f"{self.shape / (self.value * factor)!r} h"
         return f"{self.value * factor!r} {self.unit}".strip()
 
 
 def stated_parameters(document: Document) -> list[Stated]:
     """Each is shared by whatever takes it from that place: a type's by its components."""
-    found, uses = [], defaultdict(set)
+    found, uses, texts = [], defaultdict(set), dict(_scalars(resolved(document).content))
     for place, text in _scalars(document.content):
         uses[text].add(place[-1])
     for place, text in _scalars(document.content):
@@ -94,6 +110,8 @@ def stated_parameters(document: Document) -> list[Stated]:
         while path[-1] in _WRAPPERS and path[0] != "parameters":
             path.pop()
         name, key = ".".join(map(str, path)), path[-1]
+        if path[-2:-1] in (["rate"], ["extra_rate"]) and key != "error_factor":
+            key = "rate"  # one of several, by time or by member
         if place[0] == "parameters":
             name = str(key)
         elif (
@@ -103,11 +121,16 @@ def stated_parameters(document: Document) -> list[Stated]:
             continue
         if (read := _number(text)) is None:
             continue
-        value, unit = read
+        (value, unit), shape = read, 1.0
+        if place[-1] == "exposure":
+            shape = float(texts[(*place[:-1], "shape")])
+            value, unit = shape / value, "/h"
         if key in _NEARLY_WHOLE and place[0] != "parameters":
             name, value = f"1 - {name}", 1 - value if value else 0
         if value:
-            found.append(Stated(name, place, value, unit, frozenset({key, *uses[f"${name}"]})))
+            found.append(
+                Stated(name, place, value, unit, frozenset({key, *uses[f"${name}"]}), shape)
+            )
     return found
 
 

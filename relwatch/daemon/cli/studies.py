@@ -64,12 +64,17 @@ def _number(value: float, form: str = ".4g") -> str:
 
 def _in_detail(system: SystemStudy) -> None:
     print(f"{system.system}: Q = {system.unavailability:.3e} ({system.method})\n")
-    table = plain_table(["Parameter θ", "Value", "S", "Q low", "Q high", "Criticality"])
-    for name, own in system.parameters.items():
-        low, high = _number(own.low, ".2e"), _number(own.high, ".2e")
-        value, critical = f"{_number(own.value)} {own.unit}", _number(own.criticality, ".3f")
-        table.add_row(name, value, _number(own.sensitivity), low, high, critical)
-    plain_console().print(table)
+    rows = [
+        [
+            name,
+            f"{_number(own.value, '.6g')} {own.unit}",
+            _number(own.sensitivity),
+            *(_number(down, ".2e") for down in (own.low, own.high)),
+            _number(own.criticality, ".3f"),
+        ]
+        for name, own in system.parameters.items()
+    ]
+    _print_table(["Parameter θ", "Value", "S", "Q low", "Q high", "Criticality"], rows)
 
 
 def _side_by_side(systems: Sequence[SystemStudy]) -> None:
@@ -93,9 +98,13 @@ def _side_by_side(systems: Sequence[SystemStudy]) -> None:
     for name in dict.fromkeys(name for own in systems for name in own.parameters):
         found = (own.parameters.get(name) for own in systems)
         rows.append([f"S of {name}", *(_number(own.sensitivity) if own else "" for own in found)])
-    table = plain_table(["", *labels])
+    _print_table(["", *labels], rows)
+
+
+def _print_table(header: Sequence[str], rows: Sequence[Sequence[str]]) -> None:
+    """As wide as it needs to be, so that names can be copied and no figure is cut."""
+    table = plain_table(header)
     for row in rows:
         table.add_row(*row)
-    # Never narrower than its figures: a wrapped line is better than a cut number.
-    width = sum(max(map(len, column)) + 2 for column in zip(["", *labels], *rows, strict=True))
+    width = sum(max(map(len, column)) + 2 for column in zip(header, *rows, strict=True))
     plain_console(width=width + 2).print(table)

@@ -49,6 +49,14 @@ CASES = {
         (1, 90, 10, "failed"),
     ),
     "keyed joins unkeyed": (outage(10, 20, None) + outage(20, 30, 1), (1, 20, 80, "up")),
+    "a live repair ends an imported row": (
+        [event(10, "failure", outage="2024-01-01T10:00:00Z"), event(15, "repair")],
+        (1, 5, 95, "up"),
+    ),
+    "revised into planned work": (
+        [*outage(10, 40, 1), *(own | {"revision": 1} for own in planned(10, 12, 1))],
+        (0, 2, 98, "up"),
+    ),
     "replacement ends it": ([event(10, "failure"), event(15, "replacement")], (1, 5, 95, "up")),
     "planned": (planned(10, 20) + planned(95, None), (0, 15, 85, "maintenance")),
     "failure in planned work": (planned(10, 30, 1) + outage(20, 40, 2), (1, 30, 70, "up")),
@@ -149,11 +157,16 @@ def test_a_long_silence_draws_a_warning_unless_something_vouches_for_it():
     assert "set observed_until" in warnings(events, 5000)
     assert warnings([*events, feed(220, "up")], 5000) == ""
     assert "silence" in warnings([*events, feed(4990, "up")], 5000)
+    assert "silence" in warnings([*events, feed(49_990, "up"), event(49_995, "test")], 50_000)
     assert "silence" not in warnings(events, 5000, observed_until=at(210))
 
 
 def test_keys_that_do_not_pair_up_draw_a_warning():
-    assert "still open" in warnings([event(10, "failure", outage=1), event(20, "repair")])
+    assert "two different ends" in warnings(outage(10, 20, 1) + outage(10, 25, 1))
+    assert "two different ends" in warnings(outage(10, 20, 1) + planned(10, 20, 1))
+    assert 'key "1" is still open' in warnings(
+        [event(10, "failure", outage=1), event(20, "repair")]
+    )
     assert "no start" in warnings(outage(None, 20, 1))
 
 
@@ -162,3 +175,19 @@ def test_a_result_on_stale_input_says_so():
     assert result["stale"] is True
     assert result["components"]["A"]["unknown_h"] == 40
     assert "No feed is alive" in result["warnings"][0]
+
+
+def test_one_misdated_event_draws_a_warning():
+    events = [event(200 * number, "test") for number in range(40)]
+    plant, misdated = plant_of(FLEET), events[0] | {"time": "1970-01-01"}
+    assert relwatch.assess(plant, events, at=at(8000))["warnings"] == []
+    assert "misdated" in relwatch.assess(plant, [misdated, *events], at=at(8000))["warnings"][0]
+
+
+def test_unknown_time_is_not_learned_as_repair_time():
+    content = {
+        "components": {"A": {"failure_rate": "1e-3/h", "repair_time": "10 h"}},
+        "observed_until": at(50),
+    }
+    result = assessed(content, [*outage(40, 9000, 1), feed(8000, "up")], 9001)
+    assert result["components"]["A"]["repair_time_h"]["point"] == (20 + 10 + 1000) / 2
