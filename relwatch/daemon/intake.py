@@ -84,8 +84,9 @@ class LiveIntake:
         latest = max(intake.events, key=lambda event: event.time, default=None)
         if receipt.stored and latest and latest.time > clock.now() + _CLOCK_SLACK:
             self.problem = (
-                f"a {latest.kind} of {latest.component or 'the plant'} is dated {iso(latest.time)}, "
-                "and does not count until then. Check the sender's clock and time zone."
+                f"a {latest.kind} of {latest.component or 'the plant'} is dated "
+                f"{iso(latest.time)}, and does not count until then. Check the sender's clock and "
+                "time zone."
             )
             if clock.now() > self._told + _CLOCK_SLACK:
                 self._told = clock.now()

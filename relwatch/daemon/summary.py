@@ -182,7 +182,9 @@ def _remarks(system: Document) -> Iterator[str]:
     if target := system.get("target"):
         yield _target(target)
     if bounds := system["bounds"]:
-        yield f"The true value lies between {_small(bounds['lower'])} and {_small(bounds['upper'])}."
+        yield (
+            f"The true value lies between {_small(bounds['lower'])} and {_small(bounds['upper'])}."
+        )
     largest = [
         (" + ".join(cut["components"]) or "always")
         + (f" ({100 * cut['share']:.1f}%)" if cut["share"] else "")

@@ -1,4 +1,4 @@
-"""The eight control architectures of Müller, Peschke and Piljugin (2018), from their example files."""
+"""The eight control architectures of Müller, Peschke and Piljugin (2018), from the examples."""
 
 import re
 from functools import cache

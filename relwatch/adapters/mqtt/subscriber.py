@@ -137,7 +137,7 @@ class _Connection:
         _succeed(self._client.loop_misc())
 
     def _store(self, messages: Sequence[Message]) -> None:
-        """However long it takes. A broker that heard nothing would hang up and send it all again."""
+        """However long it takes. A broker that heard nothing would hang up and send it again."""
         storing = self._worker.submit(self._receiver.store, messages)
         while wait([storing], timeout=self._settings.keepalive_s / 2).not_done:
             # Any packet is a sign of life, and paho has no public ping.

@@ -66,8 +66,8 @@ class ModeForm(Form):
     def _no_mtbf(cls, given: Any) -> Any:
         if isinstance(given, dict) and {"mtbf", "mttf"} & {str(key).lower() for key in given}:
             raise ValueError(
-                'a data sheet\'s "MTBF" may mean MTTF, or MTTF plus repair. Settle which, and write '
-                'the mean time to failure as a rate: "failure_rate: 1/50000 h".'
+                'a data sheet\'s "MTBF" may mean MTTF, or MTTF plus repair. Settle which, and '
+                'write the mean time to failure as a rate: "failure_rate: 1/50000 h".'
             )
         return given
 

@@ -163,7 +163,10 @@ class Components:
         if form.replace_at is not None and (
             not life or not form.replace_at or math.isinf(repair.mean)
         ):
-            told = f'"replace_at" is an age above 0 h, for a part with a "life" that is repaired, which "{name}" is not.'
+            told = (
+                '"replace_at" is an age above 0 h, for a part with a "life" that is repaired, '
+                f'which "{name}" is not.'
+            )
             raise self.error(entry, told, "replace_at")
         if form.failure_rate is not None:
             return Mode(name, form.failure_rate.prior(), repair, coverage, hidden)

@@ -58,7 +58,8 @@ def plant_of(document: Document, read_tree: TreeReader) -> Plant:
     ]
     if idle:
         warnings.append(
-            f'The tests of {listing(idle)} find nothing: no failure is hidden unless "coverage" is below 1.'
+            f'The tests of {listing(idle)} find nothing: no failure is hidden unless "coverage" is '
+            "below 1."
         )
     warnings += (told for tree in logic.trees for told in tree.warnings)
     content = json.dumps(document.content) + "".join(tree.fingerprint for tree in logic.trees)

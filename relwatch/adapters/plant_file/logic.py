@@ -126,7 +126,10 @@ class LogicReader:
                 place, f'{self._owner} names "{name}", which is no component.{hint}'
             )
         if (machine := self._plant.machines.get(name)) and not machine.failed:
-            told = f'machine "{name}" has no "failed" states. List them, or name a state: "{name}.STATE".'
+            told = (
+                f'machine "{name}" has no "failed" states. List them, or name a state: '
+                f'"{name}.STATE".'
+            )
             raise self._document.error(place, told)
         return self._known[name]
 
@@ -185,8 +188,9 @@ class LogicReader:
         for left, (before, needed) in enumerate(zip([0, *needs], needs, strict=False), start=1):
             if not 1 <= needed <= before + 1:
                 told = (
-                    f'"needs" has to say, for each number of inputs left from 1 to {len(needs)}, how many '
-                    f"must work: at most one more than with one fewer. Correct the entry for {left}."
+                    f'"needs" has to say, for each number of inputs left from 1 to {len(needs)}, '
+                    "how many must work: at most one more than with one fewer. Correct the entry "
+                    f"for {left}."
                 )
                 raise self._document.error((*place, "needs"), told)
         return degrading_vote(dropped, silent, needs, fails_with_none=form.none_left == "fails")
@@ -194,7 +198,10 @@ class LogicReader:
     def _fault_tree(self, form: FaultTreeForm, place: KeyPath) -> Logic:
         tree = self._read_tree(self._document.path.parent / form.file, form.top)
         if tree.common_causes:
-            told = f'the tree has the common-cause groups {listing(tree.common_causes)}. State them under "common_causes" instead.'
+            told = (
+                f"the tree has the common-cause groups {listing(tree.common_causes)}. State them "
+                'under "common_causes" instead.'
+            )
             raise self._document.error(place, told)
         events = [part for part in bottom_up(tree.logic) if isinstance(part, str)]
         for name in events:

@@ -1,4 +1,4 @@
-"""The numbers of a plant file that a study may vary, and the named ones that several places share."""
+"""The numbers of a plant file that a study may vary, and the named ones that places share."""
 
 import re
 from collections import defaultdict

@@ -69,7 +69,10 @@ class TieReader:
     def _need_rates(self, modes: Sequence[Mode], *place: str) -> None:
         for mode in modes:
             if mode.life or mode.probability:
-                told = f'"{place[2]}" acts on constant rates, and "{mode.name}" has none. Leave it out.'
+                told = (
+                    f'"{place[2]}" acts on constant rates, and "{mode.name}" has none. Leave it '
+                    "out."
+                )
                 raise self._error(told, *place)
 
     def _common_cause(self, name: str) -> CommonCause:
@@ -148,7 +151,10 @@ class TieReader:
             for mode in component.modes:
                 causes = plant.causes_of(mode.name)
                 if math.fsum(cause.beta for cause in causes) > 1:
-                    told = f'the betas of the common causes of "{mode.name}" add up to more than 1. Lower them.'
+                    told = (
+                        f'the betas of the common causes of "{mode.name}" add up to more than 1. '
+                        "Lower them."
+                    )
                     raise self._error(told, "common_causes", causes[-1].name, "beta")
                 if plant.can_hide(mode.name) and not self._components.can_be_restored[mode.name]:
                     why = "its coverage" if mode.coverage < 1 else "a common cause"

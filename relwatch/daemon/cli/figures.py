@@ -32,14 +32,16 @@ def check(path: Path) -> None:
         trees = read_fault_trees(path)
         warn(trees.warnings)
         print(
-            f"{path} is sound: {counted(len(trees.events), 'basic event')}, {counted(len(trees.tops), 'top gate')}."
+            f"{path} is sound: {counted(len(trees.events), 'basic event')}, "
+            f"{counted(len(trees.tops), 'top gate')}."
         )
         return
     plant = load_plant(path)
     systems = Assessor(plant).systems
     warn(plant.warnings)
     print(
-        f"{path} is sound: {counted(len(plant.components), 'component')}, {counted(len(systems), 'system')}."
+        f"{path} is sound: {counted(len(plant.components), 'component')}, "
+        f"{counted(len(systems), 'system')}."
     )
     for name, compiled in systems.items():
         cuts = [

@@ -75,7 +75,10 @@ def doubts(plant: Plant, record: Record) -> Iterator[str]:
         if modes[1:] and (
             vague := sum(e.failures for m, e in own.tally.modes.items() if m not in labels)
         ):
-            yield f'{name}: {counted(vague, "failure")} without a known "mode", taken as {modes[0].name}.'
+            yield (
+                f'{name}: {counted(vague, "failure")} without a known "mode", taken as '
+                f"{modes[0].name}."
+            )
 
 
 def _blindness(plant: Plant, record: Record, since: int) -> str:
@@ -102,8 +105,9 @@ def _silence(plant: Plant, record: Record) -> Iterator[str]:
         mean_gap = (weeks[-1] - weeks[0] - (after - before)) // (len(weeks) - 2)
         if after - before > max(2 * _SILENT_GAPS * mean_gap, _LONGEST_SILENCE):
             yield (
-                f"There are no events from about {iso(before + WEEK)[:10]} to {iso(after)[:10]}, and "
-                "that time counts as uptime. If an event is misdated, retract it or set observed_since."
+                f"There are no events from about {iso(before + WEEK)[:10]} to {iso(after)[:10]}, "
+                "and that time counts as uptime. If an event is misdated, retract it or set "
+                "observed_since."
             )
     if plant.observed_until is not None:
         return
@@ -114,6 +118,7 @@ def _silence(plant: Plant, record: Record) -> Iterator[str]:
     mean_gap = (last - record.start) // events if last > record.start else NEVER
     if end - last > min(max(_SILENT_GAPS * mean_gap, _SHORTEST_SILENCE), _LONGEST_SILENCE):
         yield (
-            f"The {(end - last) // DAY:,} days of silence after {iso(last)[:10]} count as uptime. If "
-            "the record ends there, the rates are too low: set observed_until in the plant file."
+            f"The {(end - last) // DAY:,} days of silence after {iso(last)[:10]} count as uptime. "
+            "If the record ends there, the rates are too low: set observed_until in the plant "
+            "file."
         )

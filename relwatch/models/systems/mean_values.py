@@ -37,8 +37,9 @@ class MeanValues:
         )
         if culprit := tie.name if tie else next(odd, None):
             raise InputError(
-                f'the mean-value convention cannot carry "{culprit}" in system "{system.system.name}". '
-                "It takes independent, restored components with one plain test at most. Use --method exact."
+                f'the mean-value convention cannot carry "{culprit}" in system '
+                f'"{system.system.name}". It takes independent, restored components with one plain '
+                "test at most. Use --method exact."
             )
         self._places = {leaf: place for place, leaf in enumerate(system.leaves)}
         self.work = 10 * len(model.kept)
@@ -76,7 +77,7 @@ class MeanValues:
 
 
 def _mean(component: Component, mode: Mode, values: Values) -> tuple[Array, Array]:
-    """λR / (1 + λR) for detected failures; 1 − p/(λT) + pR/T with p = 1 − exp(−λT) for tested ones."""
+    """λR / (1 + λR) if detected; 1 − p/(λT) + pR/T with p = 1 − exp(−λT) if found by a test."""
     rate, repair_h = (
         values(Parameter(role, mode.name)) for role in (Role.FAILURE_RATE, Role.REPAIR_TIME)
     )

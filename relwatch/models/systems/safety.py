@@ -17,7 +17,7 @@ _LIKELY = 0.1
 
 
 def sil_band(figure: str, value: float) -> int | None:
-    """0 is none. The figure alone does not make a SIL: architecture and systematic capability count."""
+    """0 is none. A band is not a SIL: architecture and systematic capability count too."""
     return None if math.isnan(value) else sum(bool(value < limit) for limit in SIL_LIMITS[figure])
 
 
@@ -55,11 +55,14 @@ def cautions(
         )
     if aged := [own.name for own in model.components if own.rate_from_life]:
         yield (
-            f"The life law of {listing(aged)} enters as the constant rate 1 / mean life. That suits "
-            "long-run figures, but not the unreliability of a part of known age."
+            f"The life law of {listing(aged)} enters as the constant rate 1 / mean life. That "
+            "suits long-run figures, but not the unreliability of a part of known age."
         )
     if model.has_timers:
-        yield "Timers give exact long-run figures and mean times. Over time, their sharp edge is smoothed."
+        yield (
+            "Timers give exact long-run figures and mean times. Over time, their sharp edge is "
+            "smoothed."
+        )
     if model.system.target is None or model.system.target.figure == "unavailability":
         return
     worn = (

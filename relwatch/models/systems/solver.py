@@ -49,7 +49,8 @@ class Study:
         if self._model.absorbing and not has_horizon:
             raise InputError(
                 f'system "{name}" has no long run, because nothing leads out of '
-                f"{listing(self._model.absorbing)}. Ask about a mission (--mission), or add a way back."
+                f"{listing(self._model.absorbing)}. Ask about a mission (--mission), or add a way "
+                "back."
             )
         if question.method is Method.MEAN_VALUES and has_horizon:
             raise InputError("the mean-value convention has no time in it. Leave out the mission.")
@@ -59,7 +60,7 @@ class Study:
         self._failing = Variant(), replace(self._plan.now, test_outages=False)
 
     def unavailability(self) -> tuple[float, str]:
-        """The mean over the horizon or else the long run, and the method. Nothing else is solved."""
+        """The mean over the horizon or else the long run, and the method."""
         plan = self._plan
         if self._question.horizon_h is None and not self._model.renews:
             lasting = self._model.never_restored or [name for name, _ in self._model.laws]

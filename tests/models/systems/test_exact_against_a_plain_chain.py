@@ -10,7 +10,7 @@ from tests.support.plants import assessed, close, event, one_system, part, solve
 
 
 def random_logic(random, names):
-    """Over most of the components, so that some only keep a crew busy. And the same as a function."""
+    """Over most of the components, so that some only keep a crew busy. Also as a function."""
     names = random.sample(names, max(len(names) - random.randint(0, 1), 2))
     first, others = random.sample(names, 2), random.sample(names, random.randint(2, len(names)))
     needed, negated = random.randint(2, len(others)), random.random() < 0.25

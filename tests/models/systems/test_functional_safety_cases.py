@@ -1,9 +1,8 @@
 """Worked examples of a textbook on functional safety, against their converged values."""
 
-from math import exp, expm1
 
+import numpy as np
 import pytest
-from scipy.integrate import quad
 from scipy.optimize import minimize_scalar
 
 from tests.support.needs import reference_json
@@ -106,6 +105,10 @@ def test_one_tested_component_on_either_side_of_a_test():
     assert solved(one_system({"A": unit(inputs)}, "A"))["unavailability"]["point"] == close(
         exact["Q_mean"], 1e-6
     )
+    inputs, exact = case("ex5.1")
+    assert solved(tree(inputs | {"top": "BM.1"}))["unavailability"]["point"] == close(
+        exact["Q_event"], 1e-6
+    )
     inputs, exact = case("ex4.2")
     for hours in inputs["times"]:
         mission = solved(one_system({"A": unit(inputs)}, "A"), hours)["mission"]
@@ -113,31 +116,49 @@ def test_one_tested_component_on_either_side_of_a_test():
         assert mission["unreliability"]["point"] == close(exact[f"F({hours})"], 1e-6)
 
 
-def mean_by_renewal(rate, interval, repair_h):
-    """The mean of Q by renewal: up for 1/λ, hidden until the next test, then under repair."""
+def by_gauss_points(inputs, top, repaired):
+    """The mean of Q(t) over the life. `repaired` gives Q(t) of the event that has a repair time."""
+    nodes, weights = np.polynomial.legendre.leggauss(6)
+    times = (np.arange(0, inputs["life"], 10)[:, None] + 5 * (nodes + 1)).ravel()
 
-    def hidden_h(start):
-        """For a part that is back in service this long after a test."""
-        left = interval - start
-        return left + interval * exp(-rate * left) / -expm1(-rate * interval) - 1 / rate
+    def down(node):
+        if isinstance(node, str):
+            given = inputs["events"][node]
+            rate, interval = given["rate"], given["test_interval"]
+            if given["mrt"]:
+                return repaired(rate, interval, given["mrt"], times)
+            return -np.expm1(-rate * (times % interval))
+        one, other = map(down, node.get("and") or node["or"])
+        return one * other if "and" in node else one + other - one * other
 
-    waiting = quad(lambda s: hidden_h(s) * exp(-s / repair_h), 0, interval, epsabs=1e-9)[0]
-    down_h = waiting / (repair_h * -expm1(-interval / repair_h)) + repair_h
-    return down_h / (down_h + 1 / rate)
+    return (down(top).reshape(-1, 6) @ weights).mean() / 2
+
+
+def by_the_sources_formula(rate, interval, repair_h, times):
+    return 1 - np.exp(-rate * (times % interval) / (1 + rate * repair_h)) / (1 + rate * repair_h)
+
+
+def by_its_chain(rate, interval, repair_h, times):
+    """Up, hidden and under repair, from new. A test moves the hidden share into repair."""
+
+    def up(repairing, hours):
+        back = (np.exp(-rate * hours) - np.exp(-hours / repair_h)) / (1 - rate * repair_h)
+        return (1 - repairing) * np.exp(-rate * hours) + repairing * back
+
+    after_tests = [0.0]
+    while len(after_tests) * interval < times[-1]:
+        after_tests.append(1 - up(after_tests[-1], interval))
+    return 1 - up(np.array(after_tests)[(times // interval).astype(int)], times % interval)
 
 
 @pytest.mark.parametrize("name", ["ex5.2", "ex5.3"])
 def test_a_test_with_a_repair_time_where_the_source_has_an_approximate_formula(name):
     inputs, exact = case(name)
-    given = inputs["events"]["STRG"]
-    alone = solved(one_system({"A": unit(given)}, "A"))["unavailability"]["point"]
-    assert alone == close(
-        mean_by_renewal(given["rate"], given["test_interval"], given["mrt"]), 1e-8
-    )
-    mean = solved(tree(inputs), inputs["life"])["mission"]["mean_unavailability"]["point"]
-    # The source's formula starts with that part already at its long-run level. From new it takes
-    # about one repair time to get there.
-    assert mean + alone * given["mrt"] / inputs["life"] == close(exact["Q_mean"], 1e-6)
+    activation = inputs["top"]["or"][1]
+    for figure, top in (("Q_mean", inputs["top"]), ("Q_activation", activation)):
+        assert by_gauss_points(inputs, top, by_the_sources_formula) == close(exact[figure], 1e-6)
+        mean = solved(tree(inputs | {"top": top}), inputs["life"])["mission"]["mean_unavailability"]
+        assert mean["point"] == close(by_gauss_points(inputs, top, by_its_chain), 1e-6)
 
 
 @pytest.mark.parametrize(
@@ -205,5 +226,6 @@ def test_a_timing_belt_with_two_mechanisms_and_age_replacement():
     assert run_to_failure["mttf_h"]["point"] == close(exact["MTTF_natural"], 1e-6)
     assert belt(repair_time="0 h")["mttf_h"]["point"] == close(exact["MTTF_natural"], 1e-6)
     assert mttf_h(1200) == close(exact["MTTF(1200)"], 1e-6)
+    assert 1 / mttf_h(1200) == close(exact["rate_eff(1200)"], 1e-6)
     best = minimize_scalar(lambda age_h: -mttf_h(age_h), bounds=(500, 3000), method="bounded")
     assert (best.x, -best.fun) == close((exact["best_replacement_age"], exact["MTTF(best)"]), 1e-6)

@@ -133,7 +133,7 @@ class Batch:
         return np.concatenate([next(filled[s[:2]]) for s in line.segments], axis=1), start
 
     def _follow_ageing(self, start: Array, line: Timeline) -> tuple[Array, Array]:
-        """By a fourth-order Magnus scheme, in the form that keeps each step's total hazard exact."""
+        """By a fourth-order Magnus scheme, in a form that keeps each step's hazard exact."""
 
         def stages(law: Law, member: str) -> Array:
             # From just before the start, because a law may have some fail at age 0.

@@ -4,14 +4,12 @@ A fixed delay becomes a row of stages, whose rate the chain chooses. With a `lim
 would put more components down at once are left out, and kept apart for the bound on that error.
 """
 
-from dataclasses import replace
 from functools import cache, lru_cache
-from typing import Any
 
 import numpy as np
 from scipy.sparse import csr_array
 
-from relwatch.models.arrays import Indices
+from relwatch.models.arrays import Indices, Mask
 from relwatch.models.systems.behaviour.transitions import (
     Ageing,
     Exponential,
@@ -77,7 +75,7 @@ class _Explorer:
             table(tuple((guard,) for guard in self._machine.down), states).sum(axis=1)
         )
 
-    def _beyond(self, states: States) -> Any:
+    def _beyond(self, states: States) -> Mask:
         if self._limit is None:
             return np.zeros(len(states), dtype=bool)
         return self._down(states) > self._limit
@@ -96,16 +94,17 @@ class _Explorer:
             done += len(states)
             steps = self._steps(rows)
             beyond = self._beyond(steps.states)
-            blocked.append(steps.where(beyond))
+            blocked.append(self._blocked(steps.where(beyond)))
             kept.append(settled(machine, steps.where(~beyond)))
             self._number(kept[-1].states)
             for signal in followed:
                 reached = self._signalled(signal, rows).states
                 self._number(reached[~self._beyond(reached)])
         states = self._rows(list(self._numbers))
-        edges, passed = self._edges(joined(kept), states)
+        edges, passed = self._kept(joined(kept), len(states))
         down, hidden = (table(tuple((g,) for g in of), states) for of in machine[2:])
-        chain = Chain(
+        lost = Edges(*map(np.concatenate, zip(*blocked, strict=True)))
+        return Chain(
             states=np.concatenate([states, passed]),
             initial=np.bincount(starts, start.chance, len(states)).astype(float),
             edges=edges,
@@ -114,14 +113,9 @@ class _Explorer:
             jump=cache(lambda signal: self._jump(signal, states)),
             hides=bool(hidden.any()),
             quiet=np.asarray((down == hidden).all(axis=1)),
+            blocked=lost if len(lost.source) else None,
+            limit=self._limit,
         )
-        lost = joined(blocked)
-        if not len(lost.source):
-            return chain
-        # Each counts as often as it overshoots the limit, which is how far there is to come back.
-        overshoot = self._down(lost.states) - (self._limit or 0)
-        lost = lost._replace(states=states[lost.source], chance=lost.chance * overshoot)
-        return replace(chain, blocked=self._edges(lost, states, loops=True)[0], limit=self._limit)
 
     def _steps(self, rows: Outcomes) -> Outcomes:
         parts = [rows.where(np.zeros(len(rows.source), dtype=bool))]
@@ -158,16 +152,25 @@ class _Explorer:
         places = (after.source[there], targets[there])
         return csr_array((chance[there], places), shape=(len(states),) * 2)
 
-    def _edges(
-        self, steps: Outcomes, states: States, *, loops: bool = False
-    ) -> tuple[Edges, States]:
+    def _blocked(self, steps: Outcomes) -> Edges:
+        """Each counts as often as it overshoots the limit, which is how far it has to come back."""
+        overshoot = self._down(steps.states) - (self._limit or 0)
+        return self._edges(
+            steps._replace(chance=steps.chance * overshoot), steps.source, steps.source
+        )
+
+    def _kept(self, steps: Outcomes, size: int) -> tuple[Edges, States]:
+        """Also the states that are only passed through."""
         target, passes = self._number(steps.states), steps.passed[:, 0] >= 0
         via = target.copy()
         passed, places = np.unique(steps.passed[passes], axis=0, return_inverse=True)
-        via[passes] = len(states) + places.ravel()
+        via[passes] = size + places.ravel()
+        return self._edges(steps, target, via).where(steps.source != via), passed
+
+    def _edges(self, steps: Outcomes, target: Indices, via: Indices) -> Edges:
         slots = [t.delay.rate if isinstance(t.delay, Exponential) else -1 for t in self._timed]
         ages = [isinstance(t.delay, Ageing) for t in self._timed]
-        edges = Edges(
+        return Edges(
             steps.source,
             target,
             via,
@@ -181,7 +184,6 @@ class _Explorer:
                 tuple((t.guard,) for t in self._timed if isinstance(t.delay, Fixed)), steps.states
             ),
         )
-        return edges.where((steps.source != via) | loops), passed
 
 
 def _is_needed(signal: Signal) -> bool:

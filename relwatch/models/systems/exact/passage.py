@@ -70,7 +70,10 @@ class FromIntensity:
         if self._integrates and trace.slow:
             raise TooLargeError
         self.work = trace.work * (10 if self._integrates else 1)
-        told = f"{'MTTF' if whole_life else 'Unreliability'} comes from the failure intensity, and is approximate."
+        told = (
+            f"{'MTTF' if whole_life else 'Unreliability'} comes from the failure intensity, and is "
+            "approximate."
+        )
         self.notes: Sequence[str] = [*trace.notes, *([] if trace.groups.only_worsens else [told])]
 
     def sample(self, values: Values, draws: int) -> Sample:

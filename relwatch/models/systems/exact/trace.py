@@ -140,7 +140,7 @@ class Trace:
         draws: int,
         line: Timeline | None,
     ) -> Iterator[Array]:
-        """What `evaluate` gives for some points at a time, with the axes (..., draw, point, phase)."""
+        """What `evaluate` gives for some points at a time: (..., draw, point, phase)."""
         points, phases = len(_weights(line)), len(self._phases)
         at_once = max(_FLOATS_AT_ONCE // (draws * phases * self.groups.layers.size), 1)
         for first in range(0, points, at_once):

@@ -30,8 +30,8 @@ def caveats(
     all_cuts = list(compiled)
     if any(cuts.approximate for cuts in all_cuts):
         yield (
-            "Some cut sets hold a condition, or are too large for a joint chain. Their part in MTTF "
-            "and unreliability comes from their failure frequency, and is approximate."
+            "Some cut sets hold a condition, or are too large for a joint chain. Their part in "
+            "MTTF and unreliability comes from their failure frequency, and is approximate."
         )
     if bounded := {cut for cuts in all_cuts for cut in cuts.bounded}:
         yield (
