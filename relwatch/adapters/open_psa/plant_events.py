@@ -138,7 +138,8 @@ class PlantEvents:
         self._warnings[
             f'Common cause "{cause.name}" is a basic event that its members share. A shock fails '
             "the members that are up, and each is then restored on its own; the event holds all "
-            "down until the slowest would be restored. The figure is usually too high."
+            "down, and restores them together as it would the slowest alone. The figure is usually "
+            "too high, but can be too low if the members' tests are staggered."
             + (
                 " Shocks that only some members reveal count as hidden."
                 * bool(cause.detection.mixed)

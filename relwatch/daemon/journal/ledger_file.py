@@ -50,6 +50,7 @@ def save(ledger: Ledger, journal: Journal) -> None:
 
 def _tally(saved: dict[str, Any]) -> Tally:
     saved["modes"] = {mode: Evidence(*own) for mode, own in saved["modes"].items()}
+    saved["last_tests"] = {task: tuple(own) for task, own in saved["last_tests"].items()}
     saved["weeks"] = int(saved["weeks"], 16)
     return Tally(**saved)
 

@@ -1,5 +1,6 @@
 """From the record to the present state, as the solvers take it."""
 
+import math
 from collections.abc import Iterable
 
 from relwatch.models.history.record import Record, State
@@ -14,20 +15,27 @@ def present_of(plant: Plant, record: Record) -> Present:
     def ago(instant: Instant) -> float:
         return max(record.at - instant, 0) / HOUR
 
-    sound_h, ages_h, failed, out = {}, {}, {}, set()
+    checks, ages_h, failed, out = {}, {}, {}, set()
     checked_h: dict[Cue, float] = {}
     for name, own in record.components.items():
         component, sound = plant.components[name], max(own.start, own.tally.last_renewal)
-        for task, time in own.tally.last_tests.items():
+        doubtful = []
+        for task, times in own.tally.last_tests.items():
             number = _test_meant(component, task)
             if number is not None:
                 cue = Cue(name, Occasion.TEST, number)
-                checked_h[cue] = min(ago(time), checked_h.get(cue, ago(time)))
-            test = None if number is None else component.tests[number]
-            # One that may have missed something is given no credit.
-            if test is None or test.coverage == test.success == 1:
-                sound = max(sound, time)
-        sound_h[name] = ago(sound)
+                checked_h[cue] = min(ago(times[-1]), checked_h.get(cue, math.inf))
+            if (
+                number is None
+                or component.tests[number].coverage == component.tests[number].success == 1
+            ):
+                sound = max(sound, times[-1])
+            else:
+                passed = Cue(name, Occasion.SEEN_TESTED, number)
+                kept = times if component.tests[number].success < 1 else times[-1:]
+                doubtful += [(time, passed) for time in kept]
+        checks[name] = [(ago(sound), Cue(name, Occasion.SEEN_SOUND))]
+        checks[name] += [(ago(time), cue) for time, cue in doubtful if time > sound]
         born = own.start if component.in_service == DAWN else component.in_service
         ages_h[name] = ago(max(born, own.tally.last_renewal))
         if own.state == "failed" and own.down_since is not None:
@@ -36,7 +44,12 @@ def present_of(plant: Plant, record: Record) -> Present:
             out.add(name)
     modes = [*((name, mode) for name, (_, mode) in failed.items()), *((name, 0) for name in out)]
     return Present(
-        sound_h=sound_h,
+        checks=checks,
+        back_h={
+            n: ago(c.tally.last_return)
+            for n, c in record.components.items()
+            if c.tally.last_return > DAWN
+        },
         checked_h=checked_h,
         record_h={name: ago(own.start) for name, own in record.components.items()},
         ages_h=ages_h,

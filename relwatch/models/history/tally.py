@@ -13,6 +13,8 @@ from relwatch.models.history.outages import Outage, Outages
 from relwatch.models.history.spans import Span, contains, intersect, length, subtract, union
 from relwatch.models.instants import DAWN, DAY, NEVER, Instant
 
+TESTS_KEPT = 12
+"""Of tests that may miss. What so many in a row have missed is next to nothing."""
 WEEK = 7 * DAY
 FIRST_WEEK = -3700 * WEEK
 """Before any event's time."""
@@ -36,8 +38,10 @@ def _by_mode(*parts: Mapping[str, Evidence]) -> dict[str, Evidence]:
     return {mode: total(part[mode] for part in parts if mode in part) for mode in modes}
 
 
-def _last(one: Mapping[str, Instant], other: Mapping[str, Instant]) -> dict[str, Instant]:
-    return {key: max(one.get(key, DAWN), other.get(key, DAWN)) for key in sorted({*one, *other})}
+def _last(*parts: Mapping[str, Sequence[Instant]]) -> dict[str, tuple[Instant, ...]]:
+    tasks = sorted({task for part in parts for task in part})
+    times = ({time for part in parts for time in part.get(task, ())} for task in tasks)
+    return {task: tuple(sorted(own)[-TESTS_KEPT:]) for task, own in zip(tasks, times, strict=True)}
 
 
 @dataclass(frozen=True)
@@ -49,8 +53,12 @@ class Tally:
     last_event: Instant = field(default=DAWN, metadata={"combine": max})
     weeks: int = field(default=0, metadata={"combine": or_})
     """One bit per week since FIRST_WEEK, set if it has an event."""
-    last_tests: Mapping[str, Instant] = field(default_factory=dict, metadata={"combine": _last})
+    last_tests: Mapping[str, tuple[Instant, ...]] = field(
+        default_factory=dict, metadata={"combine": _last}
+    )
     """By the `task` that they name, which is empty if they name none."""
+    last_return: Instant = field(default=DAWN, metadata={"combine": max})
+    """The end of the latest outage."""
     last_renewal: Instant = field(default=DAWN, metadata={"combine": max})
     """The latest replacement, or end of a failure."""
     modes: Mapping[str, Evidence] = field(default_factory=dict, metadata={"combine": _by_mode})
@@ -92,6 +100,10 @@ def tally(entries: Sequence[Standing], found: Outages, seen: Observation) -> Tal
     for outage in counted:
         lasted = outage.end - outage.start if watched(outage) else length(_observed([outage], seen))
         modes[outage.mode].append(Evidence(outage.repeats, int(watched(outage)), lasted))
+    tests: dict[str, list[Instant]] = defaultdict(list)
+    for event in events:
+        if event.kind is Kind.TEST:
+            tests[event.task or ""].append(event.time)
     jobs = list(filter(watched, found.planned))
     failed = _observed(found.failed, seen)
     down = union(failed + _observed(found.planned, seen))
@@ -104,7 +116,10 @@ def tally(entries: Sequence[Standing], found: Outages, seen: Observation) -> Tal
         first_event=events[0].time if events else NEVER,
         last_event=events[-1].time if events else DAWN,
         weeks=sum(1 << week for week in {(event.time - FIRST_WEEK) // WEEK for event in events}),
-        last_tests={event.task or "": event.time for event in events if event.kind is Kind.TEST},
+        last_tests=_last(tests),
+        last_return=max(
+            (o.end for o in found.failed + found.planned if o.end != NEVER), default=DAWN
+        ),
         last_renewal=max(renewals, default=DAWN),
         modes={mode: total(own) for mode, own in modes.items()},
         downtime=length(down),

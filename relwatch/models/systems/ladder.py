@@ -18,6 +18,7 @@ from relwatch.models.systems.question import Figure, Part, Question, Sample
 _USUAL_DRAWS, _FEWEST_DRAWS = 1000, 100
 _WORK_FOR_DRAWS = 300_000_000
 """A few seconds."""
+_MOST_WORK = 4 * _WORK_FOR_DRAWS
 _CHEAP_ENOUGH = _WORK_FOR_DRAWS // _USUAL_DRAWS // 2
 _PROBABILITIES = (Figure.MEAN_DOWN, Figure.PEAK_DOWN, Figure.DOWN_AT_END, Figure.UNRELIABILITY)
 _FIRST_FAILURE = (Figure.UNRELIABILITY, Figure.TIME_UP)
@@ -85,6 +86,12 @@ class Climber:
             chosen = (self._for_draws(ladder) for ladder in ladders)
             work = sum({id(own[0]): own[0].work for own in chosen if own}.values())
             self.draws = min(max(_WORK_FOR_DRAWS // max(work, 1), _FEWEST_DRAWS), _USUAL_DRAWS)
+            if work * _FEWEST_DRAWS > _MOST_WORK:
+                self.draws = 0
+                self.notes[
+                    "Intervals would take long, and are left out. Ask for a number of draws to "
+                    "get them."
+                ] = None
         self._values = posterior.draws(self._question.posteriors, self.draws, self._question.seed)
 
     def point(self, ladder: Ladder, figure: Figure) -> float:

@@ -55,8 +55,8 @@ def _per_variant(make: Callable[[Variant], _Made]) -> Callable[[Variant], Attemp
 
 
 class Plan:
-    """Being tested makes a component unavailable, but is no failure. So unavailabilities come
-    from the variant with test outages, and whatever counts failures from the one without."""
+    """Being tested makes a component unavailable, but is no failure. A stopped chain cannot tell
+    the two apart, so the first failure comes from the variant without test outages."""
 
     def __init__(self, compiled: Compiled, question: Question, climber: Climber) -> None:
         model, means, present = compiled.model, climber.means, question.present

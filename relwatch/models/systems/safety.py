@@ -58,6 +58,16 @@ def cautions(
             f"The life law of {listing(aged)} enters as the constant rate 1 / mean life. That "
             "suits long-run figures, but not the unreliability of a part of known age."
         )
+    if model.has_test_outages:
+        yield (
+            "MTTF and unreliability leave out failures that matter only because a partner is being "
+            "tested. Unavailability, failure frequency and PFH include them."
+        )
+    if model.has_conditions:
+        yield (
+            "For MTTF and unreliability, each initiating failure meets the conditions afresh. If a "
+            "condition holds once and for all, the system fails less often than that."
+        )
     if model.has_timers:
         yield (
             "Timers give exact long-run figures and mean times. Over time, their sharp edge is "

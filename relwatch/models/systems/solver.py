@@ -2,7 +2,6 @@
 
 import math
 from contextlib import suppress
-from dataclasses import replace
 
 import numpy as np
 
@@ -57,7 +56,6 @@ class Study:
         self._climber = Climber(question)
         self._plan = Plan(compiled, question, self._climber)
         self._span = "mission" if question.present is None else "forecast"
-        self._failing = Variant(), replace(self._plan.now, test_outages=False)
 
     def unavailability(self) -> tuple[float, str]:
         """The mean over the horizon or else the long run, and the method."""
@@ -73,20 +71,17 @@ class Study:
 
     def figures(self) -> SystemFigures:
         plan, model, climber, climb = self._plan, self._model, self._climber, self._climber.climb
-        steady, failing = plan.long_run(plan.plain), plan.long_run(self._failing[0])
-        ahead, failing_ahead = plan.horizon(plan.now), plan.horizon(self._failing[1])
-        planned = plan.long_run(plan.planned)
+        steady, planned = plan.long_run(plan.plain), plan.long_run(plan.planned)
+        ahead, untested = plan.horizon(plan.now), plan.long_run(Variant())
         if plan.method != BOUNDS:
-            climber.choose_draws(
-                [steady, failing, planned, ahead, failing_ahead, plan.passage, plan.lifetime]
-            )
+            climber.choose_draws([steady, planned, ahead, untested, plan.passage, plan.lifetime])
         down, with_planned = climb(steady, Figure.MEAN_DOWN), climb(planned, Figure.MEAN_DOWN)
-        frequency = climb(failing, Figure.FREQUENCY)
+        frequency = climb(steady, Figure.FREQUENCY)
         # The long run is the usual basis. A safety case is about the mission, if there is one.
         usual = _LONG_RUN if model.renews or not ahead else self._span
         basis = "mission" if ahead and self._question.present is None else usual
         pfd = down if basis == _LONG_RUN else climb(ahead, Figure.MEAN_DOWN)
-        pfh = climb(failing if basis == _LONG_RUN else failing_ahead, Figure.INTENSITY)
+        pfh = climb(steady if basis == _LONG_RUN else ahead, Figure.INTENSITY)
         judged = None
         if target := model.system.target:
             figure = {"pfd_avg": pfd, "pfh": pfh}.get(
@@ -94,13 +89,13 @@ class Study:
             )
             judged = verdict(target, with_planned if target.with_planned_work else figure)
         outlook_details = self._details(ahead)
-        outlook = self._outlook(ahead, failing_ahead, outlook_details) if outlook_details else None
+        outlook = self._outlook(ahead, outlook_details) if outlook_details else None
         details = self._details(steady) if usual == _LONG_RUN else outlook_details
         importances = self._importances(details)
         cuts = next(iter(self._compiled.cuts), None)
         mttf_h = _estimate(climb(plan.lifetime, Figure.TIME_UP), bounded=False)
         peak = _estimate(climb(steady, Figure.PEAK_DOWN))
-        down_time = _ratios(climb(failing, Figure.MEAN_DOWN), frequency)
+        down_time = _ratios(climb(untested, Figure.MEAN_DOWN), climb(untested, Figure.FREQUENCY))
         return SystemFigures(
             method=str(plan.method),
             draws=climber.draws,
@@ -137,6 +132,15 @@ class Study:
     def _cautions(self, outlook: Outlook | None) -> list[str]:
         kept = [cut for cuts in self._compiled.cuts for cut in cuts.kept]
         told = list(cautions(self._model, kept, outlook.components if outlook else {}))
+        ages_h = self._question.present.ages_h if self._question.present else {}
+        spent = (
+            n for n, law in self._model.laws if law.cumulative(np.array(ages_h.get(n, 0.0))) > 20
+        )
+        if outlived := list(dict.fromkeys(spent)):
+            told.append(
+                f"{listing(outlived)} has outlived its life law, and so is forecast to fail at "
+                "once. Record its replacement, or correct the law."
+            )
         if self._question.present is not None and self._model.machines:
             names = listing([machine.name for machine in self._model.machines])
             told.append(
@@ -158,7 +162,7 @@ class Study:
         self._climber.notes["The importances are past their budget, and left out."] = None
         return {}, {}
 
-    def _outlook(self, ahead: Ladder, failing_ahead: Ladder, details: Details) -> Outlook:
+    def _outlook(self, ahead: Ladder, details: Details) -> Outlook:
         climb, hours, present = (
             self._climber.climb,
             self._question.horizon_h or 0.0,
@@ -173,9 +177,7 @@ class Study:
             mean_unavailability=_estimate(climb(ahead, Figure.MEAN_DOWN)),
             peak_unavailability=_estimate(climb(ahead, Figure.PEAK_DOWN)),
             unreliability=_estimate(failed),
-            expected_failures=_estimate(
-                [own * hours for own in climb(failing_ahead, Figure.INTENSITY)]
-            ),
+            expected_failures=_estimate([own * hours for own in climb(ahead, Figure.INTENSITY)]),
             effective_rate=_estimate(
                 _ratios(
                     failed,

@@ -93,7 +93,9 @@ def test_a_retired_member_gives_no_redundancy():
 def test_a_partial_test_is_not_taken_for_the_full_one(at_end):
     tests = [{"interval": "1e6 h", "coverage": 0.6}, {"interval": "1e6 h", "name": "full"}]
     content = one_system({"A": VALVE | {"test": tests}}, "A")
-    assert at_end(content, [event(300, "test")], 400, 100) == close(-expm1(-RATE * 500))
+    assert at_end(content, [event(300, "test")], 400, 100) == close(
+        -expm1(-RATE * (0.6 * 200 + 0.4 * 500))
+    )
     assert at_end(content, [event(300, "test", task="full")], 400, 100) == close(
         -expm1(-RATE * 200)
     )
@@ -129,3 +131,32 @@ def test_a_failure_is_in_the_mode_that_it_names():
     vague = assessed(content, [event(100, "failure")], 101)
     assert vague["systems"]["s"]["state"] == "up"
     assert "taken as A.stuck" in vague["warnings"][0]
+
+
+def test_each_recorded_imperfect_test_had_its_chance(at_end):
+    content = one_system({"A": VALVE | {"test": {"interval": "1000 h", "success": 0.9}}}, "A")
+    hidden = 0
+    for _ in range(10):
+        hidden = 0.1 * (1 - (1 - hidden) * exp(-0.1))
+    events = [event(1000 * number, "test") for number in range(1, 11)]
+    assert at_end(content, events, 10_001, 100) == close(1 - (1 - hidden) * exp(-RATE * 101))
+
+
+@pytest.mark.parametrize(("outages", "running"), [("", "A"), ("A", "B"), ("AB", "A"), ("BA", "B")])
+def test_the_spare_that_took_over_is_still_running(outages, running):
+    standby = {"g": {"members": ["A", "B"], "idle": "cold"}}
+    rates = {"A": 1e-6, "B": 1e-3}
+    units = {name: part(rate, None) for name, rate in rates.items()}
+    events = [
+        event(n, kind, name) for n, name in enumerate(outages) for kind in ("failure", "repair")
+    ]
+    content = one_system(units, {"any": ["A", "B"]}, standby=standby)
+    outlook = assessed(content, events, 5, horizon_h=100)["systems"]["s"]["forecast"]
+    assert outlook["unreliability"]["point"] == close(-expm1(-100 * rates[running]))
+
+
+def test_a_part_that_has_outlived_its_law_is_pointed_out():
+    unit = {"life": {"deterministic": "100 h"}, "repair_time": "never"}
+    assert (
+        "outlived" in assessed(one_system({"A": unit}, "A"), [], 200)["systems"]["s"]["notes"][-1]
+    )

@@ -1,6 +1,5 @@
 """Worked examples of a textbook on functional safety, against their converged values."""
 
-
 import numpy as np
 import pytest
 from scipy.optimize import minimize_scalar

@@ -60,7 +60,14 @@ def test_being_tested_is_unavailability_but_no_failure(solved):
     system = solved(one_system({"A": valve(1e-4, {"interval": "1000 h", "duration": "10 h"})}, "A"))
     assert system["unavailability"]["point"] == close(1 + expm1(-0.099) / 0.1)
     assert system["mttf_h"]["point"] == close(1e4, 1e-8)
-    assert system["safety"]["pfh"]["point"] == close(1e-4)
+    assert system["safety"]["pfh"]["point"] == close(0.99e-4)  # it is in service 99 % of the time
+
+
+def test_a_failure_while_the_partner_is_being_tested_counts(solved):
+    units = {"A": valve(0, {"interval": "1000 h", "duration": "10 h"}), "B": part(1e-4, 0)}
+    system = solved(one_system(units, {"all": ["A", "B"]}))
+    assert system["failure_frequency"]["point"] == close(1e-6)
+    assert "partner is being tested" in system["notes"][-1]
 
 
 def test_staggering_keeps_test_outages_apart(solved):
@@ -215,14 +222,15 @@ def test_a_machine_can_watch_a_component(solved):
     assert solved(content)["unavailability"]["point"] == close(1 / 11)
 
 
-def test_a_scheduled_jump_into_failure_counts_as_one():
+def test_a_scheduled_jump_into_failure_counts_as_one(solved):
     content = machine(
         "ok down", "down", move("ok", {"down": 0.1}, every="100 h"), move("down", "ok", rate="1/h")
     )
-    system = solved_by(content, 250)
+    system = solved(content, 250)
     assert system["failure_frequency"]["point"] == close(1e-3)
     assert system["mttf_h"]["point"] == close(1000)
     assert system["mission"]["unreliability"]["point"] == close(0.19)
+    assert system["mission"]["expected_failures"]["point"] == close(0.2)
 
 
 def test_a_stationary_question_about_an_absorbing_chain_is_refused():

@@ -58,7 +58,7 @@ class Line(NamedTuple):
 
 class LifeCycle:
     def __init__(self, sheet: Sheet, component: plant.Component, member: int) -> None:
-        self._sheet, self.component, self._member = sheet, component, member
+        self._sheet, self.component, self.member = sheet, component, member
         self.phase, self._mode, self._depth, self._testing = (sheet.variable() for _ in range(4))
         self.depths = sorted({1.0, *(test.coverage for test in component.tests)})
         """Per depth, the share of hidden failures that are no deeper."""
@@ -109,7 +109,7 @@ class LifeCycle:
             self._without_a_rate(number, mode)
             self._restoration(number, mode)
         if any(self._sheet.plant.can_hide(mode.name) for mode in self.component.modes):
-            sound = Signal(Occasion.SEEN_SOUND, self._member)
+            sound = Signal(Occasion.SEEN_SOUND, self.member)
             self._sheet.add(sound, (), *self.move(HIDDEN, UP))
         for number, test in enumerate(self.component.tests):
             self._test(number, test)
@@ -136,7 +136,7 @@ class LifeCycle:
         sheet, initiates = self._sheet, not self.component.is_condition
         worn_out = Branch(self.found(self.at(UP), number), visibility=Visibility.REVEALED)
         for law in mode.life:
-            sheet.branching(Ageing(law, self._member), self.at(UP), worn_out, initiates=initiates)
+            sheet.branching(Ageing(law, self.member), self.at(UP), worn_out, initiates=initiates)
         if mode.probability:
             drawn = Effect(sheet.variable(), 1)
             there = Branch((drawn, *self.hides(number, 0)), mode.probability)
@@ -151,7 +151,7 @@ class LifeCycle:
         if sheet.plant.can_hide(mode.name):
             time, guard = Parameter(Role.HIDDEN_REPAIR_TIME, mode.name), self.at(HIDDEN) + in_mode
             sheet.restore(time, mode.hidden_repair_time.mean, guard, *self.move(HIDDEN, UP))
-        seen = Signal(Occasion.SEEN_FAILED, self._member, number)
+        seen = Signal(Occasion.SEEN_FAILED, self.member, number)
         sheet.add(seen, (), *self.found(self.at(UP, OUT), number))
 
     def _test(self, number: int, test: plant.ProofTest) -> None:
@@ -161,10 +161,14 @@ class LifeCycle:
         outage = sheet.variant.test_outages and test.duration_h > 0
         begins, ends = Effect(self._testing, 1), (Effect(self._testing, 0),) * outage
         if outage:
-            sheet.add(Signal(Occasion.TEST_BEGINS, self._member, number), (), begins)
+            sheet.add(Signal(Occasion.TEST_BEGINS, self.member, number), (), begins)
         works = Branch((*ends, *self.found(findable)), test.success)
-        signal = Signal(Occasion.TEST, self._member, number)
+        signal = Signal(Occasion.TEST, self.member, number)
         sheet.branching(signal, (), works, Branch(ends, 1 - test.success))
+        if test.coverage < 1 or test.success < 1:
+            cleared = Branch(self.move(HIDDEN, UP), test.success)
+            on_record = Signal(Occasion.SEEN_TESTED, self.member, number)
+            sheet.branching(on_record, reach, cleared, Branch((), 1 - test.success))
         if Cue(self.component.name, Occasion.TEST, number) in sheet.variant.averaged:
             # Half an interval until the next test, and a whole one for each that misses.
             finding = sheet.rate(1 / test.interval_h / (1 / test.success - 0.5), stand_in=True)
@@ -182,7 +186,7 @@ class LifeCycle:
             sheet.add(rate, self.at(UP), *starts, revealed=True)
         elif name in sheet.variant.out:
             unnoticed = Effect(self.phase, OUT_HIDDEN, when=self.at(HIDDEN))
-            sheet.add(Signal(Occasion.SEEN_OUT, self._member), (), *starts, unnoticed)
+            sheet.add(Signal(Occasion.SEEN_OUT, self.member), (), *starts, unnoticed)
             ends += (Effect(self.phase, HIDDEN, when=self.at(OUT_HIDDEN)),)
         else:
             return

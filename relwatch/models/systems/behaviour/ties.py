@@ -21,6 +21,8 @@ from relwatch.models.systems.behaviour.transitions import (
     Branch,
     Effect,
     Immediate,
+    Occasion,
+    Signal,
     Visibility,
     between,
 )
@@ -74,6 +76,14 @@ def write_standby(sheet: Sheet, standby: Standby, units: Units) -> None:
     for (unit, runs), (_, later_runs) in combinations(members, 2) if standby.switch_back else ():
         outranks = unit.at(UP) + between(runs, 0) + between(later_runs, 1)
         sheet.add(Immediate(), outranks, Effect(runs, 1), Effect(later_runs, 0))
+    # One that has had an outage gave up its place then, to the first spare.
+    for (unit, runs), (spare, takes_over) in (
+        () if standby.switch_back else permutations(members, 2)
+    ):
+        guard = between(runs, 1) + between(takes_over, 0) + spare.at(UP)
+        sheet.add(
+            Signal(Occasion.SEEN_BACK, unit.member), guard, Effect(runs, 0), Effect(takes_over, 1)
+        )
 
 
 def write_load_sharing(load: LoadSharing, units: Units) -> None:

@@ -99,7 +99,9 @@ class Occasion(IntEnum):
     SEEN_SOUND = 3
     SEEN_FAILED = 4
     SEEN_OUT = 5
-    """The last three set a member to what the record says of it. The others are scheduled."""
+    SEEN_TESTED = 6
+    SEEN_BACK = 7
+    """The SEEN ones set a member to what the record says of it. The others are scheduled."""
 
 
 @dataclass(frozen=True)

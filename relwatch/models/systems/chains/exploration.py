@@ -188,7 +188,7 @@ class _Explorer:
 
 def _is_needed(signal: Signal) -> bool:
     """Whether it leads to states that the chain would not reach otherwise, as a rule."""
-    return signal.occasion not in (Occasion.SEEN_SOUND, Occasion.SEEN_FAILED)
+    return signal.occasion <= Occasion.BEAT or signal.occasion is Occasion.SEEN_OUT
 
 
 def _keys(states: States) -> list[bytes]:

@@ -7,8 +7,10 @@ also restores the crew's line.
 """
 
 from collections import defaultdict
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
+from itertools import zip_longest
+from typing import TypeVar
 
 import numpy as np
 
@@ -19,13 +21,17 @@ from relwatch.models.systems.behaviour.transitions import Cue, Occasion, Signal,
 from relwatch.models.systems.chains.batch import Batch
 from relwatch.models.systems.chains.chain import TooLargeError
 
+_Value = TypeVar("_Value")
+
 
 @dataclass(frozen=True)
 class Present:
     """Times are hours before now. Machines appear nowhere: they start anew."""
 
-    sound_h: Mapping[str, float]
-    """When each component was last known to be free of any hidden failure."""
+    checks: Mapping[str, Sequence[tuple[float, Cue]]]
+    """When each component was last known to be sound, and the lesser tests that it had since."""
+    back_h: Mapping[str, float]
+    """When each that has had an outage came back from its last one."""
     checked_h: Mapping[Cue, float]
     """When each test was last on record, for those that are."""
     record_h: Mapping[str, float]
@@ -61,47 +67,60 @@ def distribution(batch: Batch, present: Present | None) -> Array:
     rows = batch.new()
     if present is None:
         return rows
+    rows = _in_turn(
+        batch, rows, {n: (h, Cue(n, Occasion.SEEN_BACK)) for n, h in _own(batch, present.back_h)}
+    )
     if batch.chain.hides:
         rows = _unnoticed(batch, rows, present)
     if present.blind_h > 0:
         rows = _unwatched(batch, rows, present)
-    queues = [
-        sorted(
-            (-present.failed[n][0], m, present.failed[n][1])
-            for m, n in enumerate(group)
-            if n in present.failed
-        )
-        for group in batch.groups
-    ]
-    for turn in range(max(map(len, queues))):
-        waiting = ((group, queue[turn]) for group, queue in enumerate(queues) if turn < len(queue))
-        rows = _each(
-            batch, rows, ((g, Signal(Occasion.SEEN_FAILED, m, mode)) for g, (_, m, mode) in waiting)
-        )
+    failed = {
+        n: (h, Cue(n, Occasion.SEEN_FAILED, mode)) for n, (h, mode) in _own(batch, present.failed)
+    }
+    rows = _in_turn(batch, rows, failed)
     rows = batch.cued(rows, (Cue(name, Occasion.SEEN_OUT) for name in present.out))
     if (rows.sum(axis=1) < 1 - 1e-9).any():
         raise TooLargeError
     return rows
 
 
-def _each(batch: Batch, rows: Array, signals: Iterable[tuple[int, Signal]]) -> Array:
-    """After one signal for each of some groups."""
-    groups = defaultdict(list)
-    for group, signal in signals:
-        groups[signal].append(group)
-    for signal, reached in groups.items():
-        rows = batch.signalled(rows, signal, reached)
+def _own(batch: Batch, by_name: Mapping[str, _Value]) -> Iterator[tuple[str, _Value]]:
+    return ((name, by_name[name]) for group in batch.groups for name in group if name in by_name)
+
+
+def _each(batch: Batch, rows: Array, cues: Iterable[Cue | None]) -> Array:
+    """After at most one cue for each group."""
+    reached = defaultdict(list)
+    for group, cue in enumerate(cues):
+        if cue is not None:
+            reached[Signal(cue.occasion, batch.groups[group].index(cue.member), cue.number)].append(
+                group
+            )
+    for signal, groups in reached.items():
+        rows = batch.signalled(rows, signal, groups)
+    return rows
+
+
+def _oldest_first(cues: Iterable[tuple[float, Cue]]) -> list[tuple[float, Cue]]:
+    return sorted(cues, key=lambda own: -own[0])
+
+
+def _in_turn(batch: Batch, rows: Array, cues: Mapping[str, tuple[float, Cue]]) -> Array:
+    queues = (_oldest_first(cues[name] for name in group if name in cues) for group in batch.groups)
+    for turn in zip_longest(*queues):
+        rows = _each(batch, rows, (own and own[1] for own in turn))
     return rows
 
 
 def _unnoticed(batch: Batch, rows: Array, present: Present) -> Array:
     seen = batch.chain.edges.visibility
-    sound_h = np.array([[present.sound_h.get(n, 0.0) for n in group] for group in batch.groups])
-    order = np.argsort(-sound_h, axis=1, kind="stable")
-    marks_h = np.maximum(np.take_along_axis(sound_h, order, axis=1), present.blind_h)
-    waits_h = -np.diff(marks_h, axis=1, append=present.blind_h)
-    for members, wait_h in zip(order.T.tolist(), waits_h.T, strict=True):
-        rows = _each(batch, rows, enumerate(Signal(Occasion.SEEN_SOUND, m) for m in members))
+    queues = (
+        _oldest_first(c for n in group for c in present.checks.get(n, ())) for group in batch.groups
+    )
+    turns = list(zip_longest(*queues, fillvalue=(0.0, None)))
+    marks_h = np.maximum([[hours for hours, _ in turn] for turn in turns], present.blind_h)
+    for turn, wait_h in zip(turns, -np.diff(marks_h, axis=0, append=present.blind_h), strict=True):
+        rows = _each(batch, rows, (cue for _, cue in turn))
         if wait_h.any():
             hours = np.repeat(wait_h, batch.draws)
             weights = batch.unnoticed(

@@ -119,6 +119,31 @@ class Timeline:
     def mean(self, curve: Array) -> Array:
         return self.integral(curve) / self.length_h
 
+    def leaps(self, down: Array, up: Array, *, periodic: bool = False) -> tuple[Array, Array]:
+        """Failures at one stroke, as by a machine's jump or at the end of a fixed life.
+
+        Just after each jump: how much the probability of being down has risen, and that as a share
+        of being up before. Elsewhere 0, and also where a test begins, which is no failure.
+        """
+        ends = zip(
+            np.roll(self.firsts, -1)[: None if periodic else -1], self.segments, strict=False
+        )
+        after = np.array(
+            [p for p, s in ends if not s.cues or s.cues[0].occasion is not Occasion.TEST_BEGINS],
+            dtype=np.intp,
+        )
+        rises, shares = np.zeros((2, *down.shape))
+        # From whichever of the two is the smaller, and so the more accurate.
+        by_down, by_up = (
+            down[..., after] - down[..., after - 1],
+            up[..., after - 1] - up[..., after],
+        )
+        rises[..., after] = np.maximum(np.where(down[..., after] < 0.5, by_down, by_up), 0)
+        shares[..., after] = np.minimum(
+            rises[..., after] / np.maximum(up[..., after - 1], 1e-250), 1
+        )
+        return rises, shares
+
     def running_integral(self, curve: Array) -> Array:
         _, _, panels, widths_h = self._mesh
         within = curve[..., panels] @ _RUNNING.T * widths_h[:, None]

@@ -44,10 +44,6 @@ class Course(NamedTuple):
     frequency: Array
     intensity: Array
 
-    def leaps(self) -> Array:
-        """The hazard that each scheduled jump, or a fixed life, adds at one stroke."""
-        return np.maximum(np.diff(hazard_of(self.down, self.up)), 0)
-
 
 class Trace:
     """With no `length_h` it is the long run."""
@@ -176,11 +172,8 @@ class Trace:
         now = hazard_of(course.down, course.up)
         if self.groups.only_worsens:
             return now
-        leaps = np.zeros_like(now)
-        leaps[:, line.firsts[1:]] = course.leaps()[:, line.firsts[1:] - 1]
-        return np.asarray(
-            now[:, :1] + line.running_integral(course.intensity) + leaps.cumsum(axis=1)
-        )
+        leaps = hazard_of(line.leaps(course.down, course.up)[1]).cumsum(axis=1)
+        return np.asarray(now[:, :1] + line.running_integral(course.intensity) + leaps)
 
     def sample(self, values: Values, draws: int) -> Sample:
         if (values, draws) not in self._samples:
@@ -200,19 +193,14 @@ class Trace:
             Figure.FREQUENCY: course.frequency @ weights,
             Figure.INTENSITY: course.intensity @ weights,
         }
+        if line is not None:
+            leaps = line.leaps(course.down, course.up, periodic=self.rhythm is not None)
+            for figure, own in zip((Figure.FREQUENCY, Figure.INTENSITY), leaps, strict=True):
+                sample[figure] += own.sum(axis=1) / line.length_h
         if line is not None and self.rhythm is None:
             hazard = self.hazard(course, line)
-            start = hazard_of(course.down[:, 0], course.up[:, 0])
-            sample[Figure.INTENSITY] = (hazard[:, -1] - start) / line.length_h
             sample[Figure.UNRELIABILITY] = -np.expm1(-hazard.max(axis=1))
             sample[Figure.TIME_UP] = line.integral(np.exp(-hazard))
-        elif line is not None and self._model.machines:
-            # Only a machine can jump into failure. The period's last jump leads to its first point.
-            wrapped = Course(*(np.roll(curve, 1, axis=1) for curve in course))
-            rises = np.maximum(course.down - wrapped.down, 0)[:, line.firsts]
-            sample[Figure.FREQUENCY] += rises.sum(axis=1) / line.length_h
-            leaps = hazard_of(rises / np.maximum(wrapped.up[:, line.firsts], 1e-250))
-            sample[Figure.INTENSITY] += leaps.sum(axis=1) / line.length_h
         return sample
 
     def details(self) -> Details:

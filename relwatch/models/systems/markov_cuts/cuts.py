@@ -38,6 +38,8 @@ class Course(NamedTuple):
     """−ln of the probability of not having been down yet."""
     intensity: Array
     """Σ w / (1 − Q)."""
+    leaps: Array
+    """Just after each jump, the chance that it was a failure."""
 
 
 class Cuts:
@@ -109,7 +111,11 @@ class Cuts:
         of_groups = curves.in_the_long_run(self.groups, values, draws, rhythm)
         down, frequency = self._products(of_groups, draws, period.points if period else 1)
         figures = np.array([down, frequency, intensity_of(down, frequency)])
-        return period.mean(figures) if period else figures[..., 0]
+        if period is None:
+            return figures[..., 0]
+        means = period.mean(figures)
+        means[1:] += np.sum(period.leaps(down, 1 - down, periodic=True), axis=-1) / period.length_h
+        return means
 
     def mean_time_to_down(self, values: Values, intensity: Array, rhythm: Rhythm) -> Array:
         def solver(batch: Batch, view: View) -> Array:
@@ -138,11 +144,16 @@ class Cuts:
             return until_stopped(batch, view.until_all_true, line, present)
 
         down, frequency = self.over_time(values, draws, line, present)
-        intensity, level = intensity_of(down, frequency), hazard_of(down[self.approximate])
-        falls = level[..., :1] + line.running_integral(intensity[self.approximate])
+        intensity, leaps = intensity_of(down, frequency), line.leaps(down, 1 - down)[1]
+        level, rough = hazard_of(down[self.approximate]), self.approximate
+        falls = (
+            level[..., :1]
+            + line.running_integral(intensity[rough])
+            + hazard_of(leaps[rough]).cumsum(axis=-1)
+        )
         hazard = np.maximum.accumulate(np.maximum(falls, level), axis=-1).sum(axis=0)
         hazard += sum(self._joint.solve(values, draws, solver, line.points))
-        return Course(down.sum(axis=0), hazard, intensity.sum(axis=0))
+        return Course(down.sum(axis=0), hazard, intensity.sum(axis=0), leaps.sum(axis=0))
 
 
 def intensity_of(down: Array, frequency: Array) -> Array:

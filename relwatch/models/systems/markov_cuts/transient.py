@@ -18,7 +18,7 @@ from relwatch.models.systems.chains.shelf import in_chunks
 from relwatch.models.systems.chains.timeline import Timeline, thinned, timeline
 from relwatch.models.systems.details import Details, of_independent
 from relwatch.models.systems.markov_cuts.caveats import caveats
-from relwatch.models.systems.markov_cuts.cuts import Course
+from relwatch.models.systems.markov_cuts.cuts import Course, intensity_of
 from relwatch.models.systems.markov_cuts.long_run import EachCut, LongRun
 from relwatch.models.systems.markov_cuts.model import CutModel
 from relwatch.models.systems.model import averaged
@@ -42,7 +42,11 @@ class _Curves:
     def floats_per_draw(self, line: Timeline) -> int:
         model = self._model
         nodes = (
-            model.structure.size if self.by_diagram else 2 * model.rest.size if model.rest else 0
+            4 * model.structure.size
+            if self.by_diagram
+            else 2 * model.rest.size
+            if model.rest
+            else 0
         )
         return line.points * (self.cuts.width + nodes)
 
@@ -56,17 +60,25 @@ class _Curves:
         self, values: Values, draws: int, line: Timeline, present: Present | None
     ) -> Course:
         if self.by_diagram:
-            q = self.singles.over_time(values, draws, line, present)[0]
-            down = self._model.structure.probability(q.reshape(len(q), -1)).reshape(draws, -1)
-            return Course(down, hazard_of(down), np.full_like(down, np.nan))
+            structure, both = (
+                self._model.structure,
+                self.singles.over_time(values, draws, line, present),
+            )
+            q, frequencies = both.reshape(2, len(both[0]), -1)
+            down = structure.probability(q).reshape(draws, -1)
+            frequency = (structure.birnbaum(q) * frequencies).sum(axis=0).reshape(draws, -1)
+            return Course(
+                down, hazard_of(down), intensity_of(down, frequency), line.leaps(down, 1 - down)[1]
+            )
         course = self.cuts.course(values, draws, line, present)
         if self._model.rest is None:
             return course
         down, frequency = self._model.rest.sum_of_products(
             *self.singles.over_time(values, draws, line, present)
         )
-        falls = down[:, :1] + line.running_integral(frequency)
-        return Course(course.down + down, course.hazard + falls, course.intensity + frequency)
+        leaps = line.leaps(down, 1 - down)[0]
+        falls = down[:, :1] + line.running_integral(frequency) + leaps.cumsum(axis=1)
+        return Course(*np.add(course, [down, falls, frequency, leaps]))
 
 
 class Horizon:
@@ -107,14 +119,13 @@ class Horizon:
 
     def sample(self, values: Values, draws: int) -> Sample:
         line, course = self._line, self._curves.course(values, draws, self._line, self._present)
-        down, intensity = self._down(course), line.mean(course.intensity)
-        if self._curves.by_diagram:
-            intensity = (course.hazard[:, -1] - course.hazard[:, 0]) / line.length_h
+        down = self._down(course)
         return {
             Figure.MEAN_DOWN: np.minimum(line.mean(down), 1),
             Figure.PEAK_DOWN: down.max(axis=1),
             Figure.DOWN_AT_END: down[:, -1],
-            Figure.INTENSITY: intensity,
+            Figure.INTENSITY: line.mean(course.intensity)
+            + course.leaps.sum(axis=1) / line.length_h,
             Figure.UNRELIABILITY: -np.expm1(-course.hazard[:, -1]),
             Figure.TIME_UP: line.integral(np.exp(-course.hazard)),
         }
