@@ -58,7 +58,10 @@ class Climber:
         self._samples: dict[tuple[int, int], Attempt[Sample]] = {}
         self._values = self.means
         self.draws = 0
-        self.notes: dict[str, None] = {}
+        self.notes: list[str] = []
+
+    def note(self, *told: str) -> None:
+        self.notes += (own for own in dict.fromkeys(told) if own not in self.notes)
 
     def _sample(self, part: Part, draws: int) -> Attempt[Sample]:
         values = self._values if draws else self.means
@@ -69,6 +72,9 @@ class Climber:
         """The parts that fit their budget, each with its point values."""
         parts = (part for attempt in ladder for part in attempt)
         return ((part, point) for part in parts for point in self._sample(part, 0))
+
+    def best(self, ladder: Ladder) -> Part | None:
+        return next((part for part, _ in self.working(ladder)), None)
 
     def _for_draws(self, ladder: Ladder) -> tuple[Part, Sample] | None:
         cheapest = None
@@ -88,10 +94,10 @@ class Climber:
             self.draws = min(max(_WORK_FOR_DRAWS // max(work, 1), _FEWEST_DRAWS), _USUAL_DRAWS)
             if work * _FEWEST_DRAWS > _MOST_WORK:
                 self.draws = 0
-                self.notes[
+                self.note(
                     "Intervals would take long, and are left out. Ask for a number of draws to "
                     "get them."
-                ] = None
+                )
         self._values = posterior.draws(self._question.posteriors, self.draws, self._question.seed)
 
     def point(self, ladder: Ladder, figure: Figure) -> float:
@@ -102,12 +108,10 @@ class Climber:
     def climb(self, ladder: Ladder, figure: Figure) -> list[Array]:
         """The point value and, if there are any, the draws. Not a number where there is no way."""
         point = np.array([self.point(ladder, figure)])
-        best = next((part for part, _ in self.working(ladder)), None)
+        best = self.best(ladder)
         if best is None and ladder:
-            self.notes[
-                "Some figures are missing, because every way to them is past its budget."
-            ] = None
-        self.notes |= dict.fromkeys(best.notes if best else ())
+            self.note("Some figures are missing, because every way to them is past its budget.")
+        self.note(*(best.notes if best else ()))
         if not self.draws:
             return [point]
         part, its_point = self._for_draws(ladder) or (None, {})
@@ -121,9 +125,7 @@ class Climber:
                 if figure in _FIRST_FAILURE
                 else "the long run and the horizon"
             )
-            self.notes[
-                f"Intervals for {which} may come from a cheaper method, scaled to the point."
-            ] = None
+            self.note(f"Intervals for {which} may come from a cheaper method, scaled to the point.")
             if 0 < its_point[figure][0] < math.inf and math.isfinite(point[0]):
                 draws = draws * (point / its_point[figure])
         return [point, np.minimum(draws, 1) if figure in _PROBABILITIES else draws]

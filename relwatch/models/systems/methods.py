@@ -36,10 +36,16 @@ class Compiled:
     def __init__(self, model: SystemModel, priors: Values) -> None:
         self.model = model
         self.cuts = Attempt(lambda: CutModel(model, priors))
-        self.tree = cache(lambda: TreeDiagram(model.system.fails_when))
+        self.tree = cache(lambda: self._tree(priors))
         self._groups = lru_cache(maxsize=16)(
             lambda variant: Attempt(lambda: self._compile(variant))
         )
+
+    def _tree(self, priors: Values) -> TreeDiagram:
+        tree = TreeDiagram(self.model.system.fails_when)
+        # Its bounds are shaped by their first use, which must not depend on the record.
+        IndependentBounds(self.model, tree, Variant(), priors)
+        return tree
 
     def _compile(self, variant: Variant) -> Groups:
         if self.model.diagram is None:
@@ -87,7 +93,7 @@ class Plan:
         self.lifetime = self._lifetime()
 
     def _choose(self, compiled: Compiled, asked: Method) -> str:
-        notes, long_run = self._climber.notes, self._model.has_long_run
+        long_run = self._model.has_long_run
         if asked in (Method.AUTO, Method.EXACT):
             first = self._exact_long_run(self.plain) if long_run else self._exact_horizon(self.now)
             first = first if long_run or self._has_horizon else self._exact_ages
@@ -102,11 +108,11 @@ class Plan:
                     self.bounds = (
                         Bounds(max(down - bound, 0), min(down + bound, 1)) if told else None
                     )
-                    notes |= dict.fromkeys(told)
+                    self._climber.note(*told)
                     return Method.EXACT
-            notes[
+            self._climber.note(
                 "The exact method is past its budget for this system, so the next one was used."
-            ] = None
+            )
         if list(compiled.cuts):
             return asked if asked is Method.MEAN_VALUES else Method.MARKOV_CUTS
         if long_run:
@@ -114,7 +120,9 @@ class Plan:
         return BOUNDS
 
     def _ladder(self, exact: Ladder, cuts: Attempt[Part]) -> Ladder:
-        return {Method.EXACT: [*exact, cuts], Method.MARKOV_CUTS: [cuts]}.get(self.method, [])  # type: ignore[call-overload,no-any-return]
+        if self.method == Method.EXACT:
+            return [*exact, cuts]
+        return [cuts] if self.method == Method.MARKOV_CUTS else []
 
     def long_run(self, variant: Variant) -> Ladder:
         if self.method == Method.MEAN_VALUES:

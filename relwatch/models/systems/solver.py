@@ -1,6 +1,7 @@
 """One system's figures, put together from the parts that its method has."""
 
 import math
+from collections.abc import Mapping
 from contextlib import suppress
 
 import numpy as np
@@ -23,7 +24,7 @@ from relwatch.models.systems.figures import (
 from relwatch.models.systems.importance import Importance
 from relwatch.models.systems.ladder import Climber, Ladder
 from relwatch.models.systems.markov_cuts.long_run import LongRun
-from relwatch.models.systems.markov_cuts.transient import Horizon
+from relwatch.models.systems.markov_cuts.transient import Horizon, Lifetime
 from relwatch.models.systems.mean_values import MeanValues
 from relwatch.models.systems.methods import BOUNDS, Compiled, Plan
 from relwatch.models.systems.question import Figure, Method, Question
@@ -75,6 +76,14 @@ class Study:
         ahead, untested = plan.horizon(plan.now), plan.long_run(Variant())
         if plan.method != BOUNDS:
             climber.choose_draws([steady, planned, ahead, untested, plan.passage, plan.lifetime])
+        self._note_fallbacks(
+            {
+                "the figure with planned work": planned,
+                f"the {self._span}'s unavailability": ahead,
+                "the unreliability": plan.passage,
+                "the MTTF": plan.lifetime,
+            }
+        )
         down, with_planned = climb(steady, Figure.MEAN_DOWN), climb(planned, Figure.MEAN_DOWN)
         frequency = climb(steady, Figure.FREQUENCY)
         # The long run is the usual basis. A safety case is about the mission, if there is one.
@@ -149,17 +158,26 @@ class Study:
         return told
 
     def _details(self, ladder: Ladder) -> Details | None:
-        for part, _ in self._climber.working(ladder):
-            if isinstance(part, Trace | LongRun | Horizon | MeanValues):
-                return part.details()
-        return None
+        part = self._climber.best(ladder)
+        return part.details() if isinstance(part, Trace | LongRun | Horizon | MeanValues) else None
+
+    def _note_fallbacks(self, ladders: Mapping[str, Ladder]) -> None:
+        by_cuts = [
+            name
+            for name, own in ladders.items()
+            if isinstance(self._climber.best(own), LongRun | Horizon | Lifetime)
+        ]
+        if by_cuts and self._plan.method == Method.EXACT:
+            self._climber.note(
+                f"The sum over cut sets, not the exact method, gave {listing(by_cuts)}."
+            )
 
     def _importances(
         self, details: Details | None
     ) -> tuple[dict[str, Importance], dict[str, Importance]]:
         with suppress(TooLargeError):
             return details.sensitivity().importances(self._model) if details else ({}, {})
-        self._climber.notes["The importances are past their budget, and left out."] = None
+        self._climber.note("The importances are past their budget, and left out.")
         return {}, {}
 
     def _outlook(self, ahead: Ladder, details: Details) -> Outlook:

@@ -133,8 +133,9 @@ def test_auto_takes_the_next_method_when_the_truncation_is_too_coarse():
 
 def test_a_truncated_chain_is_not_asked_about_more_failures_than_it_holds():
     events = [event(1, "failure", f"U{i}") for i in (0, 2, 3, 4, 5)]
-    forecast = assessed(one_crew(10, 1e-5)[0], events, 2)["systems"]["s"]["forecast"]
-    assert forecast["unreliability"]["point"] > 0.9e-4
+    system = assessed(one_crew(10, 1e-5)[0], events, 2)["systems"]["s"]
+    assert any("not the exact method, gave the forecast" in note for note in system["notes"])
+    assert system["forecast"]["unreliability"]["point"] > 0.9e-4
 
 
 def test_intervals_of_a_costly_model_come_from_a_cheaper_one_and_say_so():

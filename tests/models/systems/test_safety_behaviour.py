@@ -89,6 +89,19 @@ def test_very_short_intervals_are_still_multiplied_before_they_are_averaged():
     assert system["mission"]["mean_unavailability"]["point"] == close(wanted, 1e-6)
 
 
+def test_daily_and_weekly_tests_stay_in_step_over_a_long_mission():
+    units = {"D": valve(1e-10, {"interval": "1 d"}), "W": valve(1e-10, {"interval": "1 w"})}
+    mission = solved_by(one_system(units, {"all": ["D", "W"]}), 168 * 1000)["mission"]
+    assert mission["mean_unavailability"]["point"] == close(
+        1e-20 * 24 * 168 * (1 / 4 + 1 / 84), 1e-3
+    )
+    units["W"] = valve(1e-10, {"interval": "30 d"})
+    assert (
+        "up to 1.1 % too low"
+        in solved_by(one_system(units, {"all": ["D", "W"]}), 168_000)["notes"][0]
+    )
+
+
 LAWS = {
     "exponential": ({"mean": "800 h"}, stats.expon(scale=800)),
     "weibull": ({"shape": 0.5, "scale": "900 h"}, stats.weibull_min(0.5, scale=900)),

@@ -244,10 +244,12 @@ def thinned(schedule: Schedule, most_jumps: int, length_h: float | None = None) 
         span_h = sum(cycle(schedule)) if length_h is None else length_h
         if sum(span_h / beat.interval_h for beat in set(tests)) <= most_jumps:
             break
-        shortest = min(beat.interval_h for beat in tests)
-        schedule = {
-            cue: beat
-            for cue, beat in schedule.items()
-            if cue.occasion is Occasion.BEAT or beat.interval_h > shortest
-        }
+        schedule = less_frequent(schedule)
     return schedule
+
+
+def less_frequent(schedule: Schedule) -> Schedule:
+    """The schedule without the tests that have the shortest interval."""
+    tests = {cue: beat for cue, beat in schedule.items() if cue.occasion is not Occasion.BEAT}
+    shortest = min((beat.interval_h for beat in tests.values()), default=0)
+    return {cue: b for cue, b in schedule.items() if cue not in tests or b.interval_h > shortest}

@@ -24,7 +24,14 @@ from relwatch.models.systems.chains.chain import DENSE_STATES, TooLargeError
 from relwatch.models.systems.chains.curves import hazard_of
 from relwatch.models.systems.chains.present import Present, distribution, from_now
 from relwatch.models.systems.chains.shelf import Shelf, in_chunks
-from relwatch.models.systems.chains.timeline import Rhythm, Timeline, rhythm, thinned, timeline
+from relwatch.models.systems.chains.timeline import (
+    Rhythm,
+    Timeline,
+    less_frequent,
+    rhythm,
+    thinned,
+    timeline,
+)
 from relwatch.models.systems.chains.view import View
 from relwatch.models.systems.details import Details, Sensitivity
 from relwatch.models.systems.exact.groups import Groups
@@ -32,6 +39,7 @@ from relwatch.models.systems.model import SystemModel, averaged, averaging_notes
 from relwatch.models.systems.question import Figure, Sample
 
 _MOST_JUMPS, _MOST_JUMPS_TIMES_GROUPS, _MOST_FAST_JUMPS = 1200, 60_000, 24
+_MOST_WORK_PER_PHASE = 4_000_000
 _FLOATS_AT_ONCE = 4_000_000
 
 
@@ -63,7 +71,7 @@ class Trace:
             schedule(model.plant, model.members, test_outages=variant.test_outages), present
         )
         most = min(_MOST_JUMPS, _MOST_JUMPS_TIMES_GROUPS // len(model.groups))
-        self.slow = thinned(wanted, most, length_h)
+        self.slow = _slow(wanted, most, length_h)
         self.variant = replace(variant, averaged=averaged(wanted, self.slow))
         self.groups = compile_(self.variant)
         shelf = self.groups.shelf
@@ -79,7 +87,8 @@ class Trace:
         return timeline(self.slow, length_h, self.fastest, laws=self._model.laws, ages_h=ages_h)
 
     def _plan_fast_clock(self, frequent: Schedule) -> None:
-        fast, shelf = thinned(frequent, _MOST_FAST_JUMPS), self.groups.shelf
+        shelf, cost = self.groups.shelf, len(_weights(self.line)) * self.groups.layers.size
+        fast = thinned(frequent, _MOST_FAST_JUMPS if cost <= _MOST_WORK_PER_PHASE else 0)
         elsewhere = {cue.member for cue in (*self.slow, *(frequent.keys() - fast.keys()))}
         on_it = {cue.member for cue in fast}
         self._fast_places = [
@@ -100,6 +109,19 @@ class Trace:
         self.notes = averaging_notes(
             frozenset(c for c in self.variant.averaged if c.member not in shaped)
         )
+        if fast and self.slow:
+            # Two sawtooth curves that start together correlate by a third of their periods' ratio.
+            lost = (
+                max(b.interval_h for b in fast.values())
+                / min(b.interval_h for b in self.slow.values())
+                / 3
+            )
+            told = (
+                f"The tests of {listing(sorted(shaped))} are taken as unrelated in time to the "
+                "less frequent ones. Where they coincide, a cut set of both is up to "
+                f"{100 * lost:.2g} % too low."
+            )
+            self.notes += [told] * (lost > 1e-4)
 
     @property
     def work(self) -> int:
@@ -278,6 +300,17 @@ class Trace:
                 f"That leaves out a probability of at most {own:.2g}."
             )
         return bound, notes
+
+
+def _slow(wanted: Schedule, most_jumps: int, length_h: float | None) -> Schedule:
+    """What is followed one by one. Tests in step with the frequent ones join their clock."""
+    slow = thinned(wanted, most_jumps, length_h)
+    while len(slow) < len(wanted) and len(fewer := less_frequent(slow)) < len(slow):
+        fast = {cue: beat for cue, beat in wanted.items() if cue not in fewer}
+        if len(thinned(fast, _MOST_FAST_JUMPS)) < len(fast):
+            break
+        slow = fewer
+    return slow
 
 
 def _weights(line: Timeline | None) -> Array:
