@@ -55,14 +55,21 @@ class LiveIntake:
         intake, now = self._read(payload, _HTTP), clock.now()
         reports = (e for e in intake.events if not e.feed and e.kind is not Kind.RETRACT)
         current = [event.time for event in reports if abs(event.time - now) < HOUR]
-        if current and not self._broker:
-            since = min(now, *current)
+        if not current or self._broker:
+            return self._append(intake, _HTTP), intake
+        # In one commit, so that no assessment sees the feed alive without what it brought.
+        with self._lock, self._journal.database.transaction():
+            since = min(now, self._alive_since, *current)
             if not self._alive:
-                self._came_alive(_HTTP, since, recovered=False)
+                self._feeds.alive(_HTTP, since)
             elif since < self._alive_since:  # whichever came first, the feed starts at the earliest
-                self._alive_since = since
                 self._journal.append(Intake([Event(since, Kind.FEED_UP, feed=_HTTP)]), "relwatch")
-        return self._append(intake, _HTTP), intake
+            receipt = self._journal.append(intake, _HTTP)
+        if since < self._alive_since:
+            self._alive, self._alive_since = _HTTP, since
+            self._on_change()
+        self._stored(intake, receipt)
+        return receipt, intake
 
     def _read(self, payload: bytes, where: str) -> Intake:
         intake = read_message(payload, where, self._zone)
@@ -76,6 +83,10 @@ class LiveIntake:
 
     def _append(self, intake: Intake, source: str) -> Receipt:
         receipt = self._journal.append(intake, source)
+        self._stored(intake, receipt)
+        return receipt
+
+    def _stored(self, intake: Intake, receipt: Receipt) -> None:
         if intake.rejected:
             first = intake.rejected[0]
             _log.warning(
@@ -95,7 +106,6 @@ class LiveIntake:
             self.problem = None
         if receipt.stored and any(event.kind in _URGENT for event in intake.events):
             self._on_change()
-        return receipt
 
     def _came_alive(self, feed: str, time: int, *, recovered: bool) -> None:
         with self._lock:
