@@ -17,12 +17,14 @@ import httpx
 from relwatch.adapters.event_fields import Intake
 from relwatch.adapters.messages.events import event_fields
 from relwatch.daemon import clock, service
+from relwatch.daemon.cycle import Cycle, Result
 from relwatch.daemon.demo import simulation
 from relwatch.daemon.journal.journal import Journal
 from relwatch.daemon.loading import load_plant
 from relwatch.daemon.settings import Address, HttpSettings, load_settings
 from relwatch.daemon.summary import plain_console, summary
 from relwatch.models.events.event import Event
+from relwatch.models.instants import DAWN, Instant, from_datetime
 
 _HOST = "127.0.0.1"
 _TICK_S, _TICKS_PER_INCIDENT = 2, 10
@@ -55,8 +57,9 @@ async def run_demo(listen: str | None, duration_s: float | None) -> None:
 
 async def _show(daemon: service.Daemon, broker: Address | None, send: _Send) -> None:
     console, cycle = plain_console(), daemon.parts.cycle
-    while any(daemon.parts.feeds().values()) or (result := await cycle.latest(1)) is None:
+    while any(daemon.parts.feeds().values()):
         await asyncio.sleep(0.1)
+    result = await _result_since(cycle, DAWN)
     console.print(summary(result.document))
     lines = [
         f"\nAll of this is simulated: {simulation.YEARS} years of history, and now a staged "
@@ -77,12 +80,17 @@ async def _show(daemon: service.Daemon, broker: Address | None, send: _Send) -> 
             events.append(Event(now, *next(incidents), note="simulated"))
         await send(json.dumps([event_fields(event) for event in events]))
         await asyncio.sleep(_TICK_S)
-        if incident and (result := await cycle.latest(1)):
-            advice = ", ".join(
-                f"{r.action} {r.component}" for r in result.assessment.recommendations
-            )
+        if incident:
+            assessment = (await _result_since(cycle, now)).assessment
+            advice = ", ".join(f"{r.action} {r.component}" for r in assessment.recommendations)
             told = f"{events[-1].component}: {events[-1].kind}. Advice: {advice or 'none'}."
-            console.print(f"{result.assessment.at:%H:%M:%S} UTC  {told}", soft_wrap=True)
+            console.print(f"{assessment.at:%H:%M:%S} UTC  {told}", soft_wrap=True)
+
+
+async def _result_since(cycle: Cycle, time: Instant) -> Result:
+    while (result := await cycle.latest(1)) is None or from_datetime(result.assessment.at) < time:
+        await asyncio.sleep(0.1)
+    return result
 
 
 def _free(preferred: int) -> Address:
