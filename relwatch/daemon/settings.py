@@ -92,6 +92,8 @@ def load_settings(
     mqtt: str | None = None,
 ) -> Settings:
     document = read_yaml(path) if path else None
+    if document and document.guessed_encoding:
+        raise InputError(f"{path}: is not UTF-8, so a password could be misread. Save it as UTF-8.")
     content: Any = document.content if document and document.content is not None else {}
     overrides: dict[tuple[str | int, ...], tuple[str, str | None]] = {}
     for variable, text in environment.items():

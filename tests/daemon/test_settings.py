@@ -40,3 +40,9 @@ def test_flags_go_before_variables_and_variables_before_the_file(load):
 def test_a_bad_setting_is_named(load, text, environment, told):
     with pytest.raises(InputError, match=told):
         load(text, environment)
+
+
+def test_a_password_is_not_read_in_a_guessed_code_page(tmp_path):
+    (tmp_path / "settings.yaml").write_bytes("http: {token: Schlüssel}".encode("cp1252"))
+    with pytest.raises(InputError, match="Save it as UTF-8"):
+        load_settings(tmp_path / "settings.yaml", {})
