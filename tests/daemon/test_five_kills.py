@@ -17,6 +17,13 @@ def stored(server):
         return journal.execute("SELECT count(*) FROM events WHERE feed IS NULL").fetchone()[0]
 
 
+def caught_up(server):
+    """Whether InfluxDB has confirmed everything in the journal."""
+    with closing(sqlite3.connect(server.data / "journal.sqlite")) as journal:
+        cursor = "SELECT json_extract(value, '$[0]') FROM memory WHERE key LIKE 'influx.cursor%'"
+        return journal.execute(f"SELECT max(position) = ({cursor}) FROM events").fetchone()[0]
+
+
 def test_nothing_is_lost_or_counted_twice(mosquitto, influx, daemon):
     broker, store, events = mosquitto().start(), influx().start(), list(mta.events())
     server = daemon(mta.plant(), "--mqtt", broker.url, **store.settings).ready()
@@ -44,16 +51,18 @@ def test_nothing_is_lost_or_counted_twice(mosquitto, influx, daemon):
     latest = f"relwatch_type WHERE time = '{result['at']}'"
     assert eventually(lambda: store.value("failures", latest)) == 2767
     assert store.value("observed_availability", latest) == close(lifts["observed_availability"])
+    eventually(lambda: caught_up(server))
     counted = "relwatch_event WHERE kind !~ /feed/"
-    eventually(lambda: store.value("count(position)", counted) == len(events))
+    assert store.value("count(position)", counted) == len(events)
     failures = (
         "relwatch_outage WHERE kind = 'failure' AND time >= '2018-02-22' AND time <= '2018-05-22'"
     )
     assert store.value("sum(outages)", failures) == 2767
+    # Outages that a later event merged stay as points with outages = 0.
     # The reference counts an outage as open if it ends after the window.
     durations_h = [
         row["duration_h"]
-        for row in store.rows(f"SELECT duration_h FROM {failures} AND open = 0")
+        for row in store.rows(f"SELECT duration_h FROM {failures} AND open = 0 AND outages > 0")
         if datetime.fromisoformat(row["time"]) + timedelta(hours=row["duration_h"]) <= END
     ]
     assert fmean(durations_h) == close(mta.expected()["repair_mean_h"], 1e-8)
