@@ -14,7 +14,6 @@ from relwatch.models.assessment.results import (
     ComponentDesign,
     ComponentResult,
     ModeResult,
-    PlantIdentity,
     Solution,
     SystemResult,
     TypeResult,
@@ -26,6 +25,7 @@ from relwatch.models.history.doubts import doubts
 from relwatch.models.history.record import ComponentRecord, Record
 from relwatch.models.instants import HOUR, to_datetime
 from relwatch.models.plant.plant import Component, Plant
+from relwatch.models.systems.figures import ModelIdentity
 from relwatch.models.systems.methods import Compiled
 from relwatch.models.systems.model import SystemModel
 from relwatch.models.systems.question import Method, Question
@@ -56,7 +56,7 @@ class Options:
 class Assessor:
     def __init__(self, plant: Plant) -> None:
         self.plant = plant
-        self._identity = PlantIdentity(plant.name, plant.fingerprint)
+        self._identity = ModelIdentity(plant.name, plant.fingerprint)
         self._priors = posteriors(plant, {})
         self.systems = {
             name: Compiled(SystemModel(plant, system), means(self._priors))

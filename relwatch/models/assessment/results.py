@@ -7,13 +7,7 @@ from datetime import datetime
 from relwatch.models.advice.recommendation import Recommendation
 from relwatch.models.estimates.estimate import Estimate
 from relwatch.models.history.record import State
-from relwatch.models.systems.figures import SystemFigures
-
-
-@dataclass(frozen=True)
-class PlantIdentity:
-    name: str
-    sha256: str
+from relwatch.models.systems.figures import ModelIdentity, SystemFigures
 
 
 @dataclass(frozen=True)
@@ -66,7 +60,7 @@ class SystemResult:
 class Solution:
     """The plant as designed: priors only, everything new."""
 
-    plant: PlantIdentity
+    plant: ModelIdentity
     seed: int
     components: Mapping[str, ComponentDesign]
     systems: Mapping[str, SystemFigures]
@@ -75,7 +69,7 @@ class Solution:
 
 @dataclass(frozen=True)
 class Assessment:
-    plant: PlantIdentity
+    plant: ModelIdentity
     at: datetime
     journal_position: int | None
     seed: int

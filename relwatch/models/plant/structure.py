@@ -5,6 +5,8 @@ from collections.abc import Container, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
+from relwatch.models.traversal import inputs_first
+
 # Gates and networks compare by identity: subsystems are shared, and comparing by value would
 # walk a shared subsystem once per use.
 
@@ -71,19 +73,11 @@ ALWAYS, NEVER_TRUE = Gate(0, ()), Gate(1, ())
 
 def bottom_up(top: Logic) -> list[Logic]:
     """Every distinct part of `top`, each after its inputs, basic events in depth-first order."""
-    ordered: list[Logic] = []
-    seen: set[Logic] = set()
-    stack: list[tuple[Logic, bool]] = [(top, False)]
-    while stack:
-        part, inputs_done = stack.pop()
-        if inputs_done:
-            ordered.append(part)
-        elif part not in seen:
-            seen.add(part)
-            stack.append((part, True))
-            if not isinstance(part, str):
-                stack.extend((child, False) for child in reversed(part.inputs))
-    return ordered
+    return inputs_first([top], _inputs)
+
+
+def _inputs(part: Logic) -> tuple[Logic, ...]:
+    return () if isinstance(part, str) else part.inputs
 
 
 def is_true(top: Logic, events: Container[str]) -> bool:

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from relwatch.models.arrays import Array
+from relwatch.models.arrays import FLOATS_AT_ONCE, Array
 from relwatch.models.systems.chains.timeline import Timeline
 from relwatch.models.systems.diagrams.bdd import StructureDiagram
 from relwatch.models.systems.figures import Curve, MemberOutlook
@@ -13,7 +13,6 @@ from relwatch.models.systems.importance import Importance, importance
 from relwatch.models.systems.model import SystemModel
 
 _CURVE_STRETCHES = 100
-_FLOATS_AT_ONCE = 4_000_000
 
 
 @dataclass(frozen=True)
@@ -47,7 +46,7 @@ class Sensitivity:
 def of_independent(model: SystemModel, structure: StructureDiagram, q: Array) -> Sensitivity:
     """With the events taken as independent, at their means `q`."""
     sets = [[place] for place in range(len(q))] + list(model.alike.values())
-    at_once, forced = max(_FLOATS_AT_ONCE // (structure.size + len(q)), 1), []
+    at_once, forced = max(FLOATS_AT_ONCE // (structure.size + len(q)), 1), []
     for value in (1, 0):
         for first in range(0, len(sets), at_once):
             cases = np.repeat(q[:, None], len(sets[first : first + at_once]), axis=1)

@@ -8,6 +8,14 @@ from relwatch.models.systems.importance import Importance
 
 
 @dataclass(frozen=True)
+class ModelIdentity:
+    """The plant or fault tree that a result came from."""
+
+    name: str
+    sha256: str
+
+
+@dataclass(frozen=True)
 class CutSetFigures:
     components: tuple[str, ...]
     unavailability: float

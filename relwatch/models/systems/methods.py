@@ -81,7 +81,9 @@ class Plan:
         self.cut_horizon = _per_variant(
             lambda v: Horizon(compiled.cuts(), v, means, hours, present)
         )
-        self.cut_lifetime = Attempt(lambda: Lifetime(compiled.cuts(), means))
+        self.cut_lifetime = Attempt(
+            lambda: Lifetime(compiled.cuts(), means, self.cut_long_run(Variant()))
+        )
         self.mean_values = Attempt(lambda: MeanValues(compiled.cuts(), means))
         self._last_resort = _per_variant(
             lambda v: IndependentBounds(model, compiled.tree(), v, means)

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from relwatch.models.arrays import Array
+from relwatch.models.arrays import FLOATS_AT_ONCE, Array
 from relwatch.models.errors import InputError, listing
 from relwatch.models.estimates.posterior import Parameter, Values
 from relwatch.models.plant.plant import Plant
@@ -27,7 +27,6 @@ from relwatch.models.systems.chains.view import View, view_of
 _MOST_MEMBERS = 64
 _BATCH_FLOATS = 300_000
 """Enough to keep numpy busy, few enough to stay near the cache."""
-_FLOATS_AT_ONCE = 4_000_000
 
 Solver = Callable[[Batch, View], Array]
 """Its result has one row per member of the batch."""
@@ -160,7 +159,7 @@ def in_chunks(
     solver: Callable[[Values, int], Array], values: Values, draws: int, floats_per_draw: int
 ) -> Array:
     """`solver` on as many draws at a time as fit in memory. Its last axis runs over them."""
-    size = max(_FLOATS_AT_ONCE // max(floats_per_draw, 1), 1)
+    size = max(FLOATS_AT_ONCE // max(floats_per_draw, 1), 1)
 
     def some(first: int, parameter: Parameter) -> Array:
         every = values(parameter)

@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from relwatch.models.arrays import Array
+from relwatch.models.arrays import FLOATS_AT_ONCE, Array
 from relwatch.models.errors import listing
 from relwatch.models.estimates.posterior import Values
 from relwatch.models.plant.plant import Crew
@@ -40,7 +40,6 @@ from relwatch.models.systems.question import Figure, Sample
 
 _MOST_JUMPS, _MOST_JUMPS_TIMES_GROUPS, _MOST_FAST_JUMPS = 1200, 60_000, 24
 _MOST_WORK_PER_PHASE = 4_000_000
-_FLOATS_AT_ONCE = 4_000_000
 
 
 class Course(NamedTuple):
@@ -160,7 +159,7 @@ class Trace:
     ) -> Iterator[Array]:
         """What `evaluate` gives for some points at a time: (..., draw, point, phase)."""
         points, phases = len(_weights(line)), len(self._phases)
-        at_once = max(_FLOATS_AT_ONCE // (draws * phases * self.groups.layers.size), 1)
+        at_once = max(FLOATS_AT_ONCE // (draws * phases * self.groups.layers.size), 1)
         for first in range(0, points, at_once):
             flat = [
                 [

@@ -4,6 +4,7 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 
 from relwatch.models.plant.structure import Logic
+from relwatch.models.traversal import inputs_first
 
 NUMBER, TIME = "number", "system-mission-time"
 DEFAULT_MISSION_H = 8760.0
@@ -54,15 +55,4 @@ class FaultTreeModel:
 
 def arguments_first(roots: Iterable[Expression]) -> list[Expression]:
     """Every distinct part of `roots`, each after its arguments."""
-    ordered: list[Expression] = []
-    seen: set[Expression] = set()
-    stack = [(root, False) for root in roots][::-1]
-    while stack:
-        part, arguments_done = stack.pop()
-        if arguments_done:
-            ordered.append(part)
-        elif part not in seen:
-            seen.add(part)
-            stack.append((part, True))
-            stack.extend((argument, False) for argument in reversed(part.arguments))
-    return ordered
+    return inputs_first(roots, lambda part: part.arguments)

@@ -4,19 +4,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 
 from relwatch.models.estimates.estimate import Estimate
+from relwatch.models.systems.figures import Bounds, ModelIdentity
 from relwatch.models.systems.importance import Importance
-
-
-@dataclass(frozen=True)
-class ModelIdentity:
-    name: str
-    sha256: str
-
-
-@dataclass(frozen=True)
-class Bounds:
-    lower: float
-    upper: float
 
 
 @dataclass(frozen=True)

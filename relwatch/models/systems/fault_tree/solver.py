@@ -13,8 +13,6 @@ from relwatch.models.systems.fault_tree.curve import Curve
 from relwatch.models.systems.fault_tree.evaluation import Evaluation, is_deviate, probability_of
 from relwatch.models.systems.fault_tree.model import DEFAULT_MISSION_H, FaultTreeModel
 from relwatch.models.systems.fault_tree.results import (
-    Bounds,
-    ModelIdentity,
     TreeCutSet,
     TreeFigures,
     TreeMission,
@@ -26,6 +24,7 @@ from relwatch.models.systems.fault_tree.timeline import (
     integrate,
     is_ever_restored,
 )
+from relwatch.models.systems.figures import Bounds, ModelIdentity
 from relwatch.models.systems.importance import Importance, importance
 
 DRAWS, FEWEST_DRAWS = 1000, 100

@@ -1,5 +1,6 @@
 """Sums over cut sets over time: from new, from the present state, and until the first failure."""
 
+from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
@@ -41,13 +42,9 @@ class _Curves:
 
     def floats_per_draw(self, line: Timeline) -> int:
         model = self._model
-        nodes = (
-            4 * model.structure.size
-            if self.by_diagram
-            else 2 * model.rest.size
-            if model.rest
-            else 0
-        )
+        nodes = 2 * model.rest.size if model.rest else 0
+        if self.by_diagram:
+            nodes = 4 * model.structure.size
         return line.points * (self.cuts.width + nodes)
 
     def course(self, values: Values, draws: int, line: Timeline, present: Present | None) -> Course:
@@ -151,9 +148,9 @@ class Lifetime:
 
     notes = ()
 
-    def __init__(self, model: CutModel, means: Values) -> None:
+    def __init__(self, model: CutModel, means: Values, long_run: Callable[[], LongRun]) -> None:
         self._model, system = model, model.system
-        self._long_run = None if system.laws else LongRun(model, Variant(), means)
+        self._long_run = None if system.laws else long_run()
         self.per_cut = np.full(len(model.kept), np.nan)
         self._curves, self.work = None, 0
         if self._long_run is not None:
