@@ -1,20 +1,73 @@
 """One piece of advice, and what advice is worked out from."""
 
+import hashlib
 from collections.abc import Mapping, Set
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from datetime import datetime
+from typing import Literal
 
 from relwatch.models.estimates.estimate import Estimate
 from relwatch.models.systems.diagrams.bdd import StructureDiagram
 
+Status = Literal["open", "accepted", "deferred", "dismissed"]
+NOTHING = Estimate(0.0)
+
+
+@dataclass(frozen=True)
+class Job:
+    """Work on one component that needs a crew and a time."""
+
+    duration_h: float
+    takes_out: bool
+    """Whether it takes a working component out of service meanwhile."""
+
+
+@dataclass(frozen=True)
+class Decision:
+    decision: str
+    time: datetime
+    until: datetime | None
+    note: str | None
+    by: str | None
+
 
 @dataclass(frozen=True)
 class Recommendation:
+    """The field names are those of the published result.
+
+    A benefit is what it would cost to put the advice off by one horizon, from when it is due.
+    """
+
     action: str
     component: str
+    """What it is about: a component, or else a type, a task or a system."""
     reason: str
     systems: tuple[str, ...]
     benefit_h: Estimate
-    """Expected system downtime avoided over the horizon, summed over the systems."""
+    """Expected system downtime avoided, summed over the systems."""
+    id: str = ""
+    """The same in every assessment until the matching plant event closes it."""
+    components: tuple[str, ...] = ()
+    """All that it concerns."""
+    due: datetime | None = None
+    """In the past if it is overdue. None if there is nothing to do."""
+    benefit: Estimate = NOTHING
+    """On the plant's one ranking scale."""
+    benefit_unit: str = "h"
+    """A currency, or h."""
+    evidence: tuple[str, ...] = ()
+    assumptions: tuple[str, ...] = ()
+    figures: Mapping[str, float] = field(default_factory=dict)
+    """The numbers behind the reason, by name."""
+    job: Job | None = None
+    status: Status = "open"
+    decision: Decision | None = None
+    """The latest. A deferral that has run out leaves the status open."""
+
+
+def identity(action: str, *what: object) -> str:
+    """`what` is the subject, and whatever the event that closes the advice changes."""
+    return f"{action}-{hashlib.sha256(repr(what).encode()).hexdigest()[:10]}"
 
 
 @dataclass(frozen=True)
