@@ -72,6 +72,8 @@ class Plan:
         self.now = replace(
             self.plain, out=present.out.intersection(model.members) if present else frozenset()
         )
+        if present and present.held_h:
+            self.now = replace(self.now, held=frozenset(present.held_h).intersection(model.members))
         self._exact_long_run = _per_variant(lambda v: Trace(model, compiled.groups, v, means, None))
         self._exact_horizon = _per_variant(
             lambda v: Trace(model, compiled.groups, v, means, hours, present)

@@ -8,6 +8,7 @@ from relwatch.models.plant.plant import CommonCause, Crew, LoadSharing, Plant, S
 from relwatch.models.systems.behaviour import ties
 from relwatch.models.systems.behaviour.dependence import binds
 from relwatch.models.systems.behaviour.dependence import ties as ties_among
+from relwatch.models.systems.behaviour.hold import write_hold
 from relwatch.models.systems.behaviour.life_cycle import HIDDEN, OUT_HIDDEN, LifeCycle
 from relwatch.models.systems.behaviour.sheet import Sheet, Variant
 from relwatch.models.systems.behaviour.state_machine import Automaton
@@ -26,6 +27,8 @@ def behaviour(
             automata[name] = Automaton(sheet, plant.machines[name], member)
         else:
             units[name] = LifeCycle(sheet, plant.components[name], member)
+            if name in variant.held:  # before the ties, so that no standby starts a held spare
+                write_hold(sheet, units[name])
     acting = ties_among(plant, members)
     # Crews and standby go first, because they change how their members fail and are found.
     for tie, touched in acting:

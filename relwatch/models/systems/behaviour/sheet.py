@@ -31,6 +31,8 @@ class Variant:
     """These tests come at a rate that finds a failure as soon on average."""
     test_outages: bool = False
     """A component is down while it is being tested."""
+    held: frozenset[str] = frozenset()
+    """These are taken out and put back at the instants that `Present.held_h` gives."""
 
 
 class Sheet:

@@ -6,9 +6,10 @@ watching it runs freely. Last, the members known to be down are put down, longes
 also restores the crew's line.
 """
 
+import math
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from itertools import zip_longest
 from typing import TypeVar
 
@@ -16,6 +17,7 @@ import numpy as np
 
 from relwatch.models.arrays import Array
 from relwatch.models.plant.laws import Law
+from relwatch.models.plant.machines import Beat
 from relwatch.models.systems.behaviour.group import Schedule
 from relwatch.models.systems.behaviour.transitions import Cue, Occasion, Signal, Visibility
 from relwatch.models.systems.chains.batch import Batch
@@ -46,6 +48,8 @@ class Present:
     """The basic events that these two make true."""
     blind_h: float
     """Since when nothing is known."""
+    held_h: Mapping[str, tuple[float, float]] = field(default_factory=dict)
+    """Planned work to come: in how many hours, above 0, each goes out and comes back."""
 
 
 def from_now(schedule: Schedule, present: Present | None) -> Schedule:
@@ -59,6 +63,9 @@ def from_now(schedule: Schedule, present: Present | None) -> Schedule:
         if ends in present.checked_h and cue.occasion is not Occasion.BEAT:
             first_h = beat.first_h - schedule[ends].first_h - present.checked_h[ends]
         moved[cue] = replace(beat, first_h=first_h)
+    for name, instants_h in present.held_h.items():
+        for number, hours in enumerate(instants_h):
+            moved[Cue(name, Occasion.BEAT, number)] = Beat(math.inf, hours)
     return moved
 
 

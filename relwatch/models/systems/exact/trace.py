@@ -74,7 +74,8 @@ class Trace:
         self.variant = replace(variant, averaged=averaged(wanted, self.slow))
         self.groups = compile_(self.variant)
         shelf = self.groups.shelf
-        if present and any(set(shelf.members[n]) & present.down for n in self.groups.truncated):
+        away = present.down | variant.held if present else frozenset()
+        if any(away.intersection(shelf.members[n]) for n in self.groups.truncated):
             raise TooLargeError  # those that are down already leave too little room for more
         self.fastest = shelf.fastest(means, min(len(shelf), 4))
         self.rhythm = rhythm(self.slow, self.fastest) if length_h is None else None
