@@ -77,7 +77,7 @@ class Details:
         rows = np.column_stack([np.clip(self.means, 0, 1), known, self.hidden_at_end]).tolist()
         return {leaf: MemberOutlook(*row) for leaf, row in zip(model.leaves, rows, strict=True)}
 
-    def curve(self) -> Curve:
+    def curve(self, band: Array | None = None) -> Curve:
         """Q(t), thinned to the lowest and highest point of each of a hundred stretches."""
         if self.line is None:
             return Curve((), ())
@@ -88,4 +88,5 @@ class Details:
             {own[pick(self.down[own])] for own in stretches for pick in (np.argmin, np.argmax)}
             | {0, len(times_h) - 1}
         )
-        return Curve(tuple(times_h[kept].tolist()), tuple(self.down[kept].tolist()))
+        rows = [times_h, self.down, *(() if band is None else band)]
+        return Curve(*(tuple(row[kept].tolist()) for row in rows))

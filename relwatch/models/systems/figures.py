@@ -60,6 +60,9 @@ class MemberOutlook:
 class Curve:
     time_h: tuple[float, ...]
     unavailability: tuple[float, ...]
+    p05: tuple[float, ...] | None = field(default=None, metadata={"optional": True})
+    p95: tuple[float, ...] | None = field(default=None, metadata={"optional": True})
+    """Of a forecast with draws: their percentiles at each time."""
 
 
 @dataclass(frozen=True)

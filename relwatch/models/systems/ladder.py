@@ -105,6 +105,19 @@ class Climber:
             return float(point[figure][0]) if figure in point else math.nan
         return math.nan
 
+    def band(self, ladder: Ladder) -> Array | None:
+        """The p05 and p95 of Q at the best part's points."""
+        part, its_point = (self._for_draws(ladder) if self.draws else None) or (None, {})
+        drawn = next(iter(self._sample(part, self.draws)), {}) if part else {}
+        if Figure.BAND not in drawn:
+            return None
+        best, point = next(self.working(ladder))
+        if part is best:
+            return drawn[Figure.BAND][1:]
+        (times_h, down, _), (its_times_h, its_down, _) = point[Figure.BAND], its_point[Figure.BAND]
+        ratios = np.where(its_down > 0, drawn[Figure.BAND][1:] / np.maximum(its_down, 1e-300), 1)
+        return np.minimum([down * np.interp(times_h, its_times_h, own) for own in ratios], 1)
+
     def climb(self, ladder: Ladder, figure: Figure) -> list[Array]:
         """The point value and, if there are any, the draws. Not a number where there is no way."""
         point = np.array([self.point(ladder, figure)])

@@ -5,6 +5,8 @@ from dataclasses import dataclass
 from enum import Enum, StrEnum, auto
 from typing import Protocol
 
+import numpy as np
+
 from relwatch.models.arrays import Array
 from relwatch.models.estimates.posterior import Posteriors, Values
 from relwatch.models.systems.chains.present import Present
@@ -44,10 +46,17 @@ class Figure(Enum):
     UNRELIABILITY = auto()
     TIME_UP = auto()
     """The mean time until the first failure, or the end of the horizon."""
+    BAND = auto()
+    """Of a forecast. Not per draw, but three rows: times, and the p05 and p95 of Q at each."""
 
 
 Sample = dict[Figure, Array]
 """One value per draw."""
+
+
+def band(times_h: Array, down: Array) -> Array:
+    """From Q with the axes (draw, point)."""
+    return np.vstack([times_h, np.quantile(down, (0.05, 0.95), axis=0, method="inverted_cdf")])
 
 
 class Part(Protocol):

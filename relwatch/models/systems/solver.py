@@ -202,7 +202,7 @@ class Study:
                     [own * (own > 1e-200) for own in climb(self._plan.passage, Figure.TIME_UP)],
                 )
             ),
-            curve=details.curve(),
+            curve=details.curve(self._climber.band(ahead)),
             components=details.members(self._model),
         )
 

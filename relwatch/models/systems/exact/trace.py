@@ -36,7 +36,7 @@ from relwatch.models.systems.chains.view import View
 from relwatch.models.systems.details import Details, Sensitivity
 from relwatch.models.systems.exact.groups import Groups
 from relwatch.models.systems.model import SystemModel, averaged, averaging_notes
-from relwatch.models.systems.question import Figure, Sample
+from relwatch.models.systems.question import Figure, Sample, band
 
 _MOST_JUMPS, _MOST_JUMPS_TIMES_GROUPS, _MOST_FAST_JUMPS = 1200, 60_000, 24
 _MOST_WORK_PER_PHASE = 4_000_000
@@ -223,6 +223,8 @@ class Trace:
             hazard = self.hazard(course, line)
             sample[Figure.UNRELIABILITY] = -np.expm1(-hazard.max(axis=1))
             sample[Figure.TIME_UP] = line.integral(np.exp(-hazard))
+            if self.present:
+                sample[Figure.BAND] = band(line.times_h, course.down)
         return sample
 
     def details(self) -> Details:

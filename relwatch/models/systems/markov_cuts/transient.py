@@ -23,7 +23,7 @@ from relwatch.models.systems.markov_cuts.cuts import Course, intensity_of
 from relwatch.models.systems.markov_cuts.long_run import EachCut, LongRun
 from relwatch.models.systems.markov_cuts.model import CutModel
 from relwatch.models.systems.model import averaged
-from relwatch.models.systems.question import Figure, Sample
+from relwatch.models.systems.question import Figure, Sample, band
 
 _SLOW_REPAIR = 0.02
 """1 / Σ(1 / MTTF) is too low by about the unavailability of the redundant cuts."""
@@ -125,7 +125,7 @@ class Horizon:
             + course.leaps.sum(axis=1) / line.length_h,
             Figure.UNRELIABILITY: -np.expm1(-course.hazard[:, -1]),
             Figure.TIME_UP: line.integral(np.exp(-course.hazard)),
-        }
+        } | ({Figure.BAND: band(line.times_h, down)} if self._present else {})
 
     def details(self) -> Details:
         model, line, singles = self._model, self._line, self._curves.singles
