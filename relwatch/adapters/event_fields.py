@@ -2,18 +2,31 @@
 
 from dataclasses import dataclass, field
 from datetime import datetime, tzinfo
-from typing import Annotated, Any, Self
+from typing import Annotated, Any, Literal, Self
 
 from pydantic import AfterValidator, BeforeValidator, Field, ValidationError, model_validator
 
 from relwatch.adapters.timestamps import DateOrder, instant
 from relwatch.adapters.validation import Form, Name, Number, printable, problems
-from relwatch.models.errors import suggestion
+from relwatch.models.errors import listing, suggestion
 from relwatch.models.events.event import Event, Kind
 
 _KINDS = {kind.value: kind for kind in Kind}
 _FEED_KINDS = (Kind.FEED_UP, Kind.FEED_DOWN)
-_PLANT_WIDE_KINDS = (Kind.READING, Kind.TASK)
+_PLANT_WIDE_KINDS = (
+    Kind.READING,
+    Kind.TASK,
+    Kind.OPERATING_MODE,
+    Kind.DECISION,
+    Kind.SITE_EVIDENCE,
+)
+_NEEDED = {
+    Kind.READING: ("signal", "value"),
+    Kind.OPERATING_MODE: ("mode",),
+    Kind.CYCLE: ("signal",),
+    Kind.DECISION: ("recommendation", "decision"),
+    Kind.SITE_EVIDENCE: ("site", "type", "failures", "exposure_h"),
+}
 
 
 @dataclass(frozen=True)
@@ -74,6 +87,16 @@ class EventForm(Form):
     of: _Kind | None = None
     feed: _Label = None
     recovered: bool = False
+    hidden: bool = False
+    """On a failure: it was found, by a test or a demand, some time after it happened."""
+    recommendation: _Label = None
+    decision: Literal["accept", "defer", "dismiss"] | None = None
+    until: Annotated[str, BeforeValidator(_time_text)] | None = None
+    by: _Label = None
+    site: _Label = None
+    type: _Label = None
+    failures: Annotated[int, Field(ge=0, le=10**9)] | None = None
+    exposure_h: Annotated[Number, Field(ge=0, le=1e15)] | None = None
 
     @model_validator(mode="after")
     def _complete(self) -> Self:
@@ -89,8 +112,10 @@ class EventForm(Form):
             raise ValueError('"feed" belongs to feed_up and feed_down only.')
         elif not self.component and about not in _PLANT_WIDE_KINDS:
             raise ValueError('"component" is missing.')
-        if self.kind is Kind.READING and (self.signal is None or self.value is None):
-            raise ValueError('a reading needs "signal" and "value".')
+        needed = _NEEDED.get(self.kind, ())
+        if any(getattr(self, key) is None for key in needed):
+            keys = listing([f'"{key}"' for key in needed])
+            raise ValueError(f"a{'n' * (self.kind[0] == 'o')} {self.kind} needs {keys}.")
         return self
 
 
@@ -106,5 +131,6 @@ def event_from(fields: Any, zone: tzinfo, order: DateOrder | None = None) -> Eve
     converted: dict[str, Any] = {
         "time": instant(form.time, zone, order),
         "component": form.component or "",
+        "until": None if form.until is None else instant(form.until, zone, order),
     }
     return Event(**(vars(form) | converted))

@@ -3,9 +3,7 @@
 import asyncio
 import re
 import sqlite3
-from collections.abc import Callable
-from dataclasses import dataclass, replace
-from datetime import tzinfo
+from dataclasses import replace
 from importlib.metadata import version
 from typing import Annotated
 
@@ -19,39 +17,18 @@ from relwatch.adapters.timestamps import instant
 from relwatch.adapters.validation import printable
 from relwatch.daemon import clock, summary
 from relwatch.daemon.access import Access
-from relwatch.daemon.cycle import Cycle, Result
-from relwatch.daemon.intake import LiveIntake
-from relwatch.daemon.journal.journal import Journal
-from relwatch.daemon.settings import HttpSettings
+from relwatch.daemon.parts import Parts
+from relwatch.daemon.routes import advice, alerts, imports, metrics, planning
 from relwatch.models.errors import InputError
 
-_PATIENCE_S = 30
 _REASONS_SHOWN = 100
 
-Problems = Callable[[], dict[str, str | None]]
-"""Per part, what is wrong with it, or None."""
 
-
-@dataclass(frozen=True)
-class Parts:
-    journal: Journal
-    intake: LiveIntake
-    cycle: Cycle
-    zone: tzinfo
-    feeds: Problems
-    outputs: Problems
-
-
-def create_app(parts: Parts, settings: HttpSettings) -> FastAPI:
+def create_app(parts: Parts) -> FastAPI:
     # The built-in documentation pages load scripts from the internet.
     app = FastAPI(title="relwatch", version=version("relwatch"), docs_url=None, redoc_url=None)
-    app.add_middleware(Access, settings=settings)
+    app.add_middleware(Access, settings=parts.settings.http)
     one_at_a_time = asyncio.Lock()
-
-    async def latest() -> Result:
-        if (result := await parts.cycle.latest(_PATIENCE_S)) is None:
-            raise HTTPException(503, parts.cycle.problem or "The first assessment is under way.")
-        return result
 
     @app.exception_handler(InputError)
     def bad_input(_request: Request, error: InputError) -> JSONResponse:
@@ -69,7 +46,7 @@ def create_app(parts: Parts, settings: HttpSettings) -> FastAPI:
 
     @app.get("/", include_in_schema=False)
     async def page() -> HTMLResponse:
-        return HTMLResponse(await asyncio.to_thread(summary.page, (await latest()).document))
+        return HTMLResponse(await asyncio.to_thread(summary.page, (await parts.latest()).document))
 
     @app.get("/api/v1/status")
     def status() -> JSONResponse:
@@ -81,7 +58,7 @@ def create_app(parts: Parts, settings: HttpSettings) -> FastAPI:
                 "intake": {"problem": parts.intake.problem},
                 "assessment": {"problem": parts.cycle.problem},
                 "feeds": {name: {"problem": told} for name, told in parts.feeds().items()},
-                "outputs": {name: {"problem": told} for name, told in parts.outputs().items()},
+                "outputs": {name: {"problem": own.problem} for name, own in parts.outputs.items()},
             }
         )
 
@@ -110,7 +87,7 @@ def create_app(parts: Parts, settings: HttpSettings) -> FastAPI:
         if unknown := request.query_params.keys() - {"at", "position", "horizon", "draws"}:
             raise InputError(f'"{min(unknown)}" is not at, position, horizon or draws.')
         if not request.query_params:
-            return Response((await latest()).json, media_type="application/json")
+            return Response((await parts.latest()).json, media_type="application/json")
         options = parts.cycle.options
         try:
             # An unescaped "+" of an offset arrives as a space.
@@ -130,4 +107,6 @@ def create_app(parts: Parts, settings: HttpSettings) -> FastAPI:
         """What could not be read, newest first."""
         return JSONResponse(document(parts.journal.quarantine.newest(limit)))
 
+    for routes in (advice, alerts, imports, metrics, planning):
+        app.include_router(routes.router(parts))
     return app

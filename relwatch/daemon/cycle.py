@@ -4,9 +4,10 @@ import asyncio
 import logging
 import math
 import time
-from collections.abc import Callable, Sequence
+from collections.abc import Iterable
 from contextlib import suppress
 from dataclasses import dataclass, replace
+from typing import Protocol
 
 from relwatch.adapters.messages.results import Document, document, to_json
 from relwatch.daemon import clock
@@ -37,6 +38,11 @@ class Result:
         return cls(assessment, content, to_json(content))
 
 
+class Taker(Protocol):
+    def take(self, result: Result) -> None:
+        """Called on the solver's thread. It must not wait for the outside."""
+
+
 def assess_at(
     assessor: Assessor,
     journal: Journal,
@@ -58,9 +64,9 @@ class Cycle:
         assessor: Assessor,
         journal: Journal,
         options: Options,
-        outputs: Sequence[Callable[[Result], None]],
+        outputs: Iterable[Taker],
     ) -> None:
-        self._assessor, self._journal, self._outputs = assessor, journal, outputs
+        self.assessor, self._journal, self._outputs = assessor, journal, outputs
         self.options = options
         self._loop = asyncio.get_running_loop()
         self._wake, self._first = asyncio.Event(), asyncio.Event()
@@ -87,9 +93,7 @@ class Cycle:
 
     def on_demand(self, options: Options, at: Instant, position: int | None) -> Result:
         """Leaves the cycle's own state alone."""
-        assessment, _ = assess_at(
-            self._assessor, self._journal, self._ledger, options, at, position
-        )
+        assessment, _ = assess_at(self.assessor, self._journal, self._ledger, options, at, position)
         return Result.of(assessment)
 
     async def run(self) -> None:
@@ -108,7 +112,7 @@ class Cycle:
         at = clock.now()
         try:
             assessment, self._ledger = assess_at(
-                self._assessor, self._journal, self._ledger, self.options, at
+                self.assessor, self._journal, self._ledger, self.options, at
             )
         except Exception as error:
             _log.exception("the assessment failed")
@@ -127,7 +131,7 @@ class Cycle:
         self._latest = Result.of(assessment)
         for output in self._outputs:
             try:
-                output(self._latest)
+                output.take(self._latest)
             except Exception:
                 _log.exception("an output did not take the result")
 

@@ -8,7 +8,6 @@ from collections.abc import AsyncIterator, Iterator
 from contextlib import AsyncExitStack, asynccontextmanager, contextmanager
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Protocol
 
 import uvicorn
 from apscheduler.schedulers.background import BackgroundScheduler
@@ -16,13 +15,16 @@ from filelock import FileLock, Timeout
 
 from relwatch.adapters.mqtt.subscriber import Subscriber
 from relwatch.daemon import clock
-from relwatch.daemon.api import Parts, create_app
-from relwatch.daemon.cycle import Cycle, Result
+from relwatch.daemon.alerting.output import alert_outputs
+from relwatch.daemon.api import create_app
+from relwatch.daemon.cycle import Cycle
 from relwatch.daemon.influx_output import InfluxOutput
 from relwatch.daemon.intake import LiveIntake
 from relwatch.daemon.journal.journal import Journal
 from relwatch.daemon.mqtt_output import MqttOutput
+from relwatch.daemon.parts import Output, Parts
 from relwatch.daemon.settings import Address, Settings
+from relwatch.daemon.supervision import supervised
 from relwatch.models.assessment.assessor import Assessor
 from relwatch.models.errors import InputError
 from relwatch.models.plant.plant import Plant
@@ -30,16 +32,6 @@ from relwatch.models.plant.plant import Plant
 _log = logging.getLogger(__name__)
 
 _LOOK_EVERY_S, _HEARTBEAT_S = 1, 5
-
-
-class Output(Protocol):
-    @property
-    def problem(self) -> str | None: ...
-
-    def take(self, result: Result) -> None:
-        """Called on the solver's thread. It must not wait for the outside."""
-
-    async def run(self) -> None: ...
 
 
 @dataclass(frozen=True)
@@ -86,28 +78,29 @@ async def running(plant: Plant, directory: Path, settings: Settings) -> AsyncIte
             outputs["mqtt"] = MqttOutput(settings.mqtt, journal)
         if settings.influx:
             outputs["influx"] = InfluxOutput(settings.influx, journal, plant.name)
-        takers = [output.take for output in outputs.values()]
-        cycle = Cycle(assessor, journal, settings.assessment.options, takers)
+        cycle = Cycle(assessor, journal, settings.assessment.options, outputs.values())
         stack.callback(cycle.save)
         intake = LiveIntake(journal, plant.timezone, cycle.wake, broker=bool(settings.mqtt))
+        feeds: dict[str, Subscriber] = {}
+        parts = Parts(
+            journal,
+            intake,
+            cycle,
+            settings,
+            feeds=lambda: {name: feed.problem for name, feed in feeds.items()},
+            outputs=outputs,
+        )
+        outputs |= alert_outputs(parts)
         tasks = [asyncio.create_task(output.run()) for output in outputs.values()]
         tasks.append(asyncio.create_task(cycle.run()))
         stack.push_async_callback(_finish, tasks)
-        feeds = {}
         if settings.mqtt:
             feeds["mqtt"] = Subscriber(settings.mqtt, f"relwatch{journal.identity}", intake)
             feeds["mqtt"].start()
             stack.callback(feeds["mqtt"].stop)
         stack.callback(_schedule(cycle, intake, settings.assessment.interval).shutdown)
-        parts = Parts(
-            journal,
-            intake,
-            cycle,
-            plant.timezone,
-            feeds=lambda: {name: feed.problem for name, feed in feeds.items()},
-            outputs=lambda: {name: output.problem for name, output in outputs.items()},
-        )
-        await stack.enter_async_context(_serving(parts, settings, listener))
+        await stack.enter_async_context(_serving(parts, listener))
+        await stack.enter_async_context(supervised(parts))
         yield Daemon(f"http://{Address(*listener.getsockname()[:2])}/", parts)
 
 
@@ -130,11 +123,9 @@ async def _finish(tasks: list[asyncio.Task[None]]) -> None:
 
 
 @asynccontextmanager
-async def _serving(
-    parts: Parts, settings: Settings, listener: socket.socket
-) -> AsyncIterator[None]:
+async def _serving(parts: Parts, listener: socket.socket) -> AsyncIterator[None]:
     config = uvicorn.Config(
-        create_app(parts, settings.http),
+        create_app(parts),
         log_config=None,
         access_log=False,
         lifespan="off",

@@ -8,14 +8,16 @@ from urllib.parse import urlsplit
 
 from pydantic import Field, PlainValidator, SecretStr, ValidationError, model_validator
 
+from relwatch.adapters.cluster.settings import ClusterSettings
 from relwatch.adapters.influx.settings import InfluxSettings
 from relwatch.adapters.mqtt.settings import MqttSettings
 from relwatch.adapters.validation import CommaSeparated, Form, Format, Hours, problems
 from relwatch.adapters.yaml_document import read_yaml
+from relwatch.daemon.alerting.settings import AlertSettings
 from relwatch.models.assessment.assessor import LONGEST_HORIZON_H, MOST_DRAWS, Options
 from relwatch.models.errors import InputError
 
-_SECTIONS = ("http", "mqtt", "influx", "assessment")
+_SECTIONS = ("http", "mqtt", "influx", "assessment", "alerts", "cluster")
 
 
 class Address(NamedTuple):
@@ -83,6 +85,8 @@ class Settings(Form):
     mqtt: MqttSettings | None = None
     influx: InfluxSettings | None = None
     assessment: AssessmentSettings = AssessmentSettings()
+    alerts: AlertSettings = AlertSettings()
+    cluster: ClusterSettings | None = None
 
 
 def load_settings(

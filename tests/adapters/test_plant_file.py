@@ -182,11 +182,6 @@ def test_however_it_was_saved_it_is_the_same_plant(tmp_path, encoding):
     assert relwatch.load_plant(path).fingerprint == plant_of(text).fingerprint
 
 
-def test_a_setting_without_effect_in_this_release_is_not_passed_over_in_silence():
-    plant = plant_of(SOUND.replace("10 h", "10 h\n    pooling: partial\n    drift: 1 y"))
-    assert len(plant.warnings) == 2
-
-
 def test_an_absorbing_state_that_is_not_failed_is_flagged():
     text = SOUND + MACHINE.replace("b]", "b, c]\n    failed: [c]") + "{from: a, to: b, rate: 1/y}\n"
     assert '"M.b", which is not marked as failed' in plant_of(text).warnings[0]

@@ -94,7 +94,7 @@ def assessment_lines(assessment: Assessment) -> Iterator[str]:
         ):
             values |= _numbers(part, prefix) if part else {}
         yield line("relwatch_system", {**plant, "system": name}, values, time)
-    for rank, advice in enumerate(assessment.recommendations, start=1):
+    for rank, advice in enumerate(assessment.advice.recommendations, start=1):
         tags = {**plant, "component": advice.component, "action": advice.action}
         told: _Fields = {"rank": rank, "benefit_h": advice.benefit_h.point, "reason": advice.reason}
         yield line("relwatch_recommendation", tags, told, time)

@@ -28,6 +28,8 @@ def document(result: Any) -> Any:
         return [document(entry) for entry in result]
     content: Document = {}
     for field in fields(result):
+        if field.metadata.get("internal"):
+            continue
         value = document(getattr(result, field.name))
         if field.metadata.get("inline"):
             content |= value

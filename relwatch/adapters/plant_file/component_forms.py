@@ -6,7 +6,11 @@ from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
 from relwatch.adapters import units
 from relwatch.adapters.plant_file.laws import Life
+from relwatch.adapters.plant_file.learning_forms import LearningComponentKeys
+from relwatch.adapters.plant_file.operation_forms import OperationComponentKeys
 from relwatch.adapters.plant_file.priors import Duration, Rate
+from relwatch.adapters.plant_file.upkeep_forms import UpkeepComponentKeys
+from relwatch.adapters.plant_file.windows_forms import WindowsComponentKeys
 from relwatch.adapters.validation import Form, Hours, Name, Share, listed
 from relwatch.models.instants import HOUR
 
@@ -72,7 +76,13 @@ class ModeForm(Form):
         return given
 
 
-class TypeForm(ModeForm):
+class TypeForm(
+    LearningComponentKeys,
+    OperationComponentKeys,
+    UpkeepComponentKeys,
+    WindowsComponentKeys,
+    ModeForm,
+):
     modes: Annotated[dict[Name, ModeForm], Field(min_length=1)] | None = None
     """Ways to fail that logic can name. They take what they do not state from the component."""
     test: (

@@ -1,7 +1,7 @@
 """Components from their forms: types filled in, groups counted out, modes and tests checked."""
 
 import math
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 from zoneinfo import ZoneInfo
 
 from relwatch.adapters.plant_file.component_forms import ComponentForm, ModeForm
@@ -136,7 +136,7 @@ class Components:
             type=own.type,
             modes=modes,
             tests=tests,
-            pooling="full" if own.pooling == "full" else "none",
+            pooling=own.pooling or "partial",
             is_condition=own.role == "condition" or (is_constant and own.role is None),
             rate_from_life=any(
                 f.life and not m.life for f, m in zip(forms.values(), modes, strict=True)
@@ -187,10 +187,3 @@ class Components:
             return None if text is None else instant(text, self._zone)
         except ValueError as error:
             raise self.error(entry, f"{key}: {error}", key) from None
-
-    def warnings(self) -> Iterator[str]:
-        stated = self.stated.values()
-        if any(own.pooling == "partial" for own in stated):
-            yield '"pooling: partial" is not in this release: each component learns by itself.'
-        if any(own.drift not in (None, "none") for own in stated):
-            yield '"drift" is not in this release: old evidence counts as much as new.'

@@ -5,7 +5,9 @@ from typing import Annotated, Any
 from pydantic import WithJsonSchema
 
 from relwatch.adapters.plant_file.component_forms import ComponentForm, TypeForm
+from relwatch.adapters.plant_file.learning_forms import LearningPlantKeys
 from relwatch.adapters.plant_file.machines import MachineForm
+from relwatch.adapters.plant_file.operation_forms import OperationPlantKeys
 from relwatch.adapters.plant_file.system_forms import SubsystemForm, SystemForm
 from relwatch.adapters.plant_file.tie_forms import (
     CommonCauseForm,
@@ -13,10 +15,12 @@ from relwatch.adapters.plant_file.tie_forms import (
     LoadSharingForm,
     StandbyForm,
 )
-from relwatch.adapters.validation import Form, Format, Name, Zone
+from relwatch.adapters.plant_file.upkeep_forms import UpkeepPlantKeys
+from relwatch.adapters.plant_file.windows_forms import WindowsPlantKeys
+from relwatch.adapters.validation import Format, Name, Zone
 
 
-class PlantForm(Form):
+class PlantForm(LearningPlantKeys, OperationPlantKeys, UpkeepPlantKeys, WindowsPlantKeys):
     """A relwatch plant file."""
 
     format: Format = 1

@@ -5,11 +5,13 @@ import json
 from dataclasses import replace
 from zoneinfo import ZoneInfo
 
+from relwatch.adapters.plant_file import learning, operation, upkeep, windows
 from relwatch.adapters.plant_file.components import Components
 from relwatch.adapters.plant_file.forms import PlantForm
 from relwatch.adapters.plant_file.logic import LogicReader, TreeReader
 from relwatch.adapters.plant_file.machines import MachineReader, machine_warnings
 from relwatch.adapters.plant_file.parameters import resolved
+from relwatch.adapters.plant_file.source import Source
 from relwatch.adapters.plant_file.system_forms import TargetForm
 from relwatch.adapters.plant_file.ties import TieReader
 from relwatch.adapters.timestamps import instant
@@ -46,7 +48,7 @@ def plant_of(document: Document, read_tree: TreeReader) -> Plant:
     }
     if not (components.built or machines or logic.constants):
         raise document.error((), 'there is nothing in it. A plant file has "components".')
-    warnings = [*components.warnings(), *machine_warnings(machines.values())]
+    warnings = [*machine_warnings(machines.values())]
     if page := document.guessed_encoding:
         warnings.append(
             f"The plant file is not UTF-8, and was read as {page}. Check its accented names."
@@ -63,13 +65,16 @@ def plant_of(document: Document, read_tree: TreeReader) -> Plant:
         )
     warnings += (told for tree in logic.trees for told in tree.warnings)
     content = json.dumps(document.content) + "".join(tree.fingerprint for tree in logic.trees)
-    return replace(
+    plant = replace(
         plant,
         fingerprint=hashlib.sha256(content.encode()).hexdigest(),
         components=components.built | logic.constants,
         systems=systems,
         warnings=tuple(warnings),
     )
+    for section in (operation, learning, upkeep, windows):
+        plant = section.read(Source(document, form, components), plant)
+    return plant
 
 
 def _time(document: Document, form: PlantForm, key: str, zone: ZoneInfo) -> Instant | None:

@@ -82,7 +82,9 @@ async def _show(daemon: service.Daemon, broker: Address | None, send: _Send) -> 
         await asyncio.sleep(_TICK_S)
         if incident:
             assessment = (await _result_since(cycle, now)).assessment
-            advice = ", ".join(f"{r.action} {r.component}" for r in assessment.recommendations)
+            advice = ", ".join(
+                f"{r.action} {r.component}" for r in assessment.advice.recommendations
+            )
             told = f"{events[-1].component}: {events[-1].kind}. Advice: {advice or 'none'}."
             console.print(f"{assessment.at:%H:%M:%S} UTC  {told}", soft_wrap=True)
 

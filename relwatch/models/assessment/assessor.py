@@ -5,9 +5,9 @@ from collections import defaultdict
 from collections.abc import Mapping
 from dataclasses import dataclass
 
+from relwatch.models.advice.advise import advise
 from relwatch.models.advice.recommendation import Exposure
-from relwatch.models.advice.repair_order import repair_order
-from relwatch.models.advice.single_points import protections
+from relwatch.models.advice.situation import Situation
 from relwatch.models.assessment.present_state import present_of, system_state
 from relwatch.models.assessment.results import (
     Assessment,
@@ -20,6 +20,7 @@ from relwatch.models.assessment.results import (
 )
 from relwatch.models.errors import InputError, listing
 from relwatch.models.estimates.conjugate import posteriors
+from relwatch.models.estimates.learning import Learned
 from relwatch.models.estimates.posterior import Parameter, Posteriors, Role, added, means
 from relwatch.models.history.doubts import doubts
 from relwatch.models.history.record import ComponentRecord, Record
@@ -30,6 +31,7 @@ from relwatch.models.systems.methods import Compiled
 from relwatch.models.systems.model import SystemModel
 from relwatch.models.systems.question import Method, Question
 from relwatch.models.systems.solver import Study
+from relwatch.models.wear.ledger import Wear, wear_of
 
 MOST_DRAWS = 100_000
 LONGEST_HORIZON_H = 1e9
@@ -82,23 +84,34 @@ class Assessor:
         """As designed, at the means: over the mission or else the long run. And the method."""
         return Study(self.systems[system], self._as_designed(options)).unavailability()
 
-    def assess(self, record: Record, options: Options, position: int | None = None) -> Assessment:
+    def question(self, record: Record, options: Options) -> Question:
+        """What the solvers are asked on this record."""
+        return self._known(record, options)[2]
+
+    def _known(self, record: Record, options: Options) -> tuple[Learned, Wear, Question]:
         plant, horizon_h = self.plant, options.horizon_h or 720.0
-        learned, present = posteriors(plant, record.components), present_of(plant, record)
+        learned = Learned(posteriors(plant, record.components))
+        wear = wear_of(plant, record, learned, horizon_h)
         planned = frozenset(
             name
             for name, own in record.components.items()
             if own.in_service and own.tally.downtime > own.tally.failed_time
         )
         question = Question(
-            learned,
+            {**learned.posteriors, **wear.posteriors},
             Method(options.method),
             options.draws,
             options.seed,
             horizon_h,
-            present,
+            present_of(plant, record),
             planned,
         )
+        return learned, wear, question
+
+    def assess(self, record: Record, options: Options, position: int | None = None) -> Assessment:
+        plant, (learned, wear, question) = self.plant, self._known(record, options)
+        laws, present, horizon_h = question.posteriors, question.present, question.horizon_h
+        assert present is not None and horizon_h is not None
         systems, exposures = {}, {}
         for name, compiled in self.systems.items():
             figures, model = Study(compiled, question).figures(), compiled.model
@@ -111,7 +124,19 @@ class Assessor:
             )
             state = system_state(plant, model.system, present, stale=record.blind_since is not None)
             systems[name] = SystemResult(state, exposure.single_points(present.down), figures)
-        failed_h = {name: hours for name, (hours, _) in present.failed.items()}
+        solved = {name: own.figures for name, own in systems.items()}
+        situation = Situation(
+            plant,
+            record,
+            learned,
+            wear,
+            present,
+            horizon_h,
+            question,
+            self.systems,
+            solved,
+            exposures,
+        )
         return Assessment(
             plant=self._identity,
             at=to_datetime(record.at),
@@ -121,16 +146,19 @@ class Assessor:
             observed_since=to_datetime(record.start),
             stale=record.blind_since is not None,
             components={
-                name: _result(component, record.components[name], learned)
+                name: _result(component, record.components[name], laws, wear)
                 for name, component in plant.components.items()
             },
             types=_types(plant, record.components),
             systems=systems,
-            recommendations=(
-                *repair_order(exposures, failed_h, present.down, horizon_h),
-                *protections(exposures, present.down, horizon_h),
+            advice=advise(situation),
+            situation=situation,
+            warnings=(
+                *plant.warnings,
+                *doubts(plant, record),
+                *wear.warnings,
+                *self._absent(record),
             ),
-            warnings=(*plant.warnings, *doubts(plant, record), *self._absent(record)),
         )
 
     def _absent(self, record: Record) -> list[str]:
@@ -156,7 +184,9 @@ def _design(component: Component, laws: Posteriors) -> ComponentDesign:
     )
 
 
-def _result(component: Component, own: ComponentRecord, laws: Posteriors) -> ComponentResult:
+def _result(
+    component: Component, own: ComponentRecord, laws: Posteriors, wear: Wear
+) -> ComponentResult:
     return ComponentResult(
         **vars(_design(component, laws)),
         state=own.state,
@@ -167,6 +197,7 @@ def _result(component: Component, own: ComponentRecord, laws: Posteriors) -> Com
         downtime_h=own.downtime_h,
         planned_downtime_h=(own.tally.downtime - own.tally.failed_time) / HOUR,
         unknown_h=own.unknown_h,
+        wear=wear.components.get(component.name),
     )
 
 

@@ -4,10 +4,12 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from datetime import datetime
 
-from relwatch.models.advice.recommendation import Recommendation
+from relwatch.models.advice.advise import Advice
+from relwatch.models.advice.situation import Situation
 from relwatch.models.estimates.estimate import Estimate
 from relwatch.models.history.record import State
 from relwatch.models.systems.figures import ModelIdentity, SystemFigures
+from relwatch.models.wear.ledger import ComponentWear
 
 
 @dataclass(frozen=True)
@@ -37,6 +39,7 @@ class ComponentResult(ComponentDesign):
     downtime_h: float
     planned_downtime_h: float
     unknown_h: float
+    wear: ComponentWear | None = field(metadata={"optional": True})
 
 
 @dataclass(frozen=True)
@@ -80,5 +83,7 @@ class Assessment:
     components: Mapping[str, ComponentResult]
     types: Mapping[str, TypeResult]
     systems: Mapping[str, SystemResult]
-    recommendations: tuple[Recommendation, ...]
+    advice: Advice = field(metadata={"inline": True})
     warnings: tuple[str, ...]
+    situation: Situation = field(compare=False, repr=False, metadata={"internal": True})
+    """What it was worked out from. Not published."""

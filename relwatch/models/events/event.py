@@ -21,6 +21,14 @@ class Kind(StrEnum):
     RETRACT = "retract"
     FEED_UP = "feed_up"
     FEED_DOWN = "feed_down"
+    START = "start"
+    STOP = "stop"
+    OPERATING_MODE = "operating_mode"
+    CYCLE = "cycle"
+    CONTACT_LOST = "contact_lost"
+    CONTACT_RESTORED = "contact_restored"
+    DECISION = "decision"
+    SITE_EVIDENCE = "site_evidence"
 
 
 OUTAGE_KINDS = frozenset(
@@ -51,7 +59,17 @@ class Event:
     """The kind of event that a retraction takes back."""
     feed: str | None = None
     recovered: bool = False
-    """On `feed_up`: what was sent while the feed was down has been kept, and follows."""
+    """On `feed_up` or `contact_restored`: what happened meanwhile has been kept, and follows."""
+    hidden: bool = False
+    """On a failure: it was found, by a test or a demand, some time after it happened."""
+    recommendation: str | None = None
+    decision: str | None = None
+    until: Instant | None = None
+    by: str | None = None
+    site: str | None = None
+    type: str | None = None
+    failures: int | None = None
+    exposure_h: float | None = None
 
     def stated(self) -> dict[str, str | float | bool]:
         """The fields that differ from their defaults."""

@@ -9,11 +9,15 @@ from zoneinfo import ZoneInfo
 
 from relwatch.models.instants import DAWN, NEVER, Instant
 from relwatch.models.plant.laws import Law
+from relwatch.models.plant.learning import Learning
 from relwatch.models.plant.machines import StateMachine
+from relwatch.models.plant.operation import Operation
 from relwatch.models.plant.priors import Prior
 from relwatch.models.plant.structure import Logic
+from relwatch.models.plant.upkeep import Upkeep
+from relwatch.models.plant.windows import Windows
 
-Pooling = Literal["none", "full"]
+Pooling = Literal["none", "partial", "full"]
 DETECTED, HIDDEN = "detected", "hidden"
 """The aspects that every component has, beside its modes."""
 
@@ -170,6 +174,10 @@ class Plant:
     """The machines are among them."""
     systems: Mapping[str, System] = field(default_factory=dict)
     warnings: tuple[str, ...] = ()
+    learning: Learning = field(default_factory=Learning)
+    operation: Operation = field(default_factory=Operation)
+    upkeep: Upkeep = field(default_factory=Upkeep)
+    windows: Windows = field(default_factory=Windows)
 
     def __repr__(self) -> str:
         return f"<Plant {self.name!r}: {len(self.components)} components>"

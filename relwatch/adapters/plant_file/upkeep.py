@@ -1,0 +1,8 @@
+"""What failures and work cost, and how spares are supplied."""
+
+from relwatch.adapters.plant_file.source import Source
+from relwatch.models.plant.plant import Plant
+
+
+def read(source: Source, plant: Plant) -> Plant:
+    return plant

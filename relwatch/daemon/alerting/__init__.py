@@ -1,0 +1,1 @@
+"""Alerts: raised from results, stored, and delivered."""

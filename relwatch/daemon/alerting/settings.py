@@ -1,0 +1,7 @@
+"""When to alert, and whom."""
+
+from relwatch.adapters.validation import Form
+
+
+class AlertSettings(Form):
+    pass

@@ -1,0 +1,1 @@
+"""The commands' options. Each command loads its work only when called."""

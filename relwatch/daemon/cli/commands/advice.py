@@ -1,0 +1,5 @@
+"""The commands for recommendations."""
+
+import typer
+
+app = typer.Typer()

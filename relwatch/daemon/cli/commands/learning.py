@@ -1,0 +1,5 @@
+"""The commands for forecasts against the record."""
+
+import typer
+
+app = typer.Typer()

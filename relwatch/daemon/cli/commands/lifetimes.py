@@ -1,0 +1,5 @@
+"""The commands for life data."""
+
+import typer
+
+app = typer.Typer()

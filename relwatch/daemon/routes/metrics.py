@@ -1,0 +1,9 @@
+"""The routes for metrics."""
+
+from fastapi import APIRouter
+
+from relwatch.daemon.parts import Parts
+
+
+def router(parts: Parts) -> APIRouter:
+    return APIRouter()

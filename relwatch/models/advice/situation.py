@@ -1,0 +1,28 @@
+"""Everything that is known at one instant, from which advice and plans are worked out."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+from relwatch.models.advice.recommendation import Exposure
+from relwatch.models.estimates.learning import Learned
+from relwatch.models.history.record import Record
+from relwatch.models.plant.plant import Plant
+from relwatch.models.systems.chains.present import Present
+from relwatch.models.systems.figures import SystemFigures
+from relwatch.models.systems.methods import Compiled
+from relwatch.models.systems.question import Question
+from relwatch.models.wear.ledger import Wear
+
+
+@dataclass(frozen=True)
+class Situation:
+    plant: Plant
+    record: Record
+    learned: Learned
+    wear: Wear
+    present: Present
+    horizon_h: float
+    question: Question
+    compiled: Mapping[str, Compiled]
+    figures: Mapping[str, SystemFigures]
+    exposures: Mapping[str, Exposure]

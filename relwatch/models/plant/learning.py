@@ -1,0 +1,8 @@
+"""How rates follow conditions and evidence."""
+
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class Learning:
+    pass

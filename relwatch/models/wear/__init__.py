@@ -1,0 +1,1 @@
+"""From operating modes to wear."""
