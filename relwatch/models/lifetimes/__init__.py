@@ -1,0 +1,1 @@
+"""Life laws from ages at failure: maximum likelihood, and a Weibull posterior."""
