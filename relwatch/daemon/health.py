@@ -1,0 +1,44 @@
+"""How the daemon itself is doing, for monitoring."""
+
+from collections.abc import Mapping
+from contextlib import suppress
+from dataclasses import dataclass
+from shutil import disk_usage
+
+from relwatch.daemon.journal.journal import FILE_NAME
+from relwatch.daemon.parts import Parts
+
+
+@dataclass(frozen=True)
+class Storage:
+    journal_position: int
+    quarantined: int
+    journal_bytes: int
+    disk_free_bytes: int
+    waiting_results: int
+    """Those that InfluxDB has not confirmed yet."""
+
+
+def problems(parts: Parts) -> Mapping[str, str | None]:
+    """By part: `intake`, `assessment`, `feed NAME` and `output NAME`."""
+    return {
+        "intake": parts.intake.problem,
+        "assessment": parts.cycle.problem,
+        **{f"feed {name}": problem for name, problem in parts.feeds().items()},
+        **{f"output {name}": output.problem for name, output in parts.outputs.items()},
+    }
+
+
+def storage(parts: Parts) -> Storage:
+    """Reads the disk, so keep it off the event loop."""
+    journal, size = parts.journal, 0
+    for path in journal.directory.glob(f"{FILE_NAME}*"):
+        with suppress(FileNotFoundError):
+            size += path.stat().st_size
+    return Storage(
+        journal.position(),
+        journal.quarantine.count(),
+        size,
+        disk_usage(journal.directory).free,
+        journal.database.query("SELECT count(*) FROM outbox")[0][0],
+    )
