@@ -1,11 +1,25 @@
 """All advice, ranked."""
 
-from dataclasses import dataclass
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 
+from relwatch.models.advice.decisions import with_decisions
+from relwatch.models.advice.intervals import intervals
 from relwatch.models.advice.recommendation import Recommendation
 from relwatch.models.advice.repair_order import repair_order
+from relwatch.models.advice.replacement import replacements
+from relwatch.models.advice.scale import Scale
 from relwatch.models.advice.single_points import protections
 from relwatch.models.advice.situation import Situation
+from relwatch.models.advice.spares import spares
+from relwatch.models.advice.staggering import staggering
+from relwatch.models.advice.tests_due import tests_due
+from relwatch.models.advice.trials import benches
+
+_PUT_ASIDE = {"deferred": 1, "dismissed": 2}
+
+_Worth = tuple[bool, float, float]
 
 
 @dataclass(frozen=True)
@@ -16,11 +30,44 @@ class Advice:
 
 
 def advise(situation: Situation) -> Advice:
-    exposures, present, horizon_h = situation.exposures, situation.present, situation.horizon_h
-    failed_h = {name: hours for name, (hours, _) in present.failed.items()}
-    return Advice(
-        (
-            *repair_order(exposures, failed_h, present.down, horizon_h),
-            *protections(exposures, present.down, horizon_h),
-        )
+    scale = Scale(situation)
+    advice = [
+        *repair_order(situation, scale),
+        *protections(situation, scale),
+        *tests_due(situation, scale),
+        *replacements(situation, scale),
+    ]
+    advice += list(spares(situation, scale, advice))
+    for bench in benches(situation):
+        advice += (*intervals(situation, scale, bench), *staggering(situation, scale, bench))
+    advice = _ranked(advice, fleet=not situation.plant.systems)
+    advice = [replace(own, benefit_unit=scale.unit) for own in advice]
+    decided = with_decisions(advice, (), situation.record.at)
+    return Advice(tuple(sorted(decided, key=lambda own: _PUT_ASIDE.get(own.status, 0))))
+
+
+def _worth(advice: Recommendation, *, fleet: bool) -> _Worth:
+    """An outage that nobody has put a price on is not free. It goes first."""
+    value, hours = (
+        0.0 if math.isnan(own.point) else own.point for own in (advice.benefit, advice.benefit_h)
     )
+    outage = advice.action in ("repair", "protect") and (hours > 0 or fleet)
+    return outage and value == 0, value, hours
+
+
+def _ranked(advice: Sequence[Recommendation], *, fleet: bool) -> list[Recommendation]:
+    """By benefit, but repairs keep their order, and go before the protections that they end."""
+    worth = {own.id: _worth(own, fleet=fleet) for own in advice}
+    repairs = [own for own in advice if own.action == "repair"]
+    others = [own for own in advice if own.action != "repair"]
+    others.sort(key=lambda own: worth[own.id], reverse=True)
+    floor: _Worth = (False, -math.inf, 0)
+    last_repair: dict[str, _Worth] = {}
+    for own in reversed(repairs):
+        floor = worth[own.id] = max(floor, worth[own.id])
+        last_repair = dict.fromkeys(own.systems, floor) | last_repair
+    for own in others:
+        if own.action == "protect":
+            ceilings = (last_repair[name] for name in own.systems if name in last_repair)
+            worth[own.id] = min([worth[own.id], *ceilings])
+    return sorted([*repairs, *others], key=lambda own: worth[own.id], reverse=True)

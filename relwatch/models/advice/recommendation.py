@@ -3,14 +3,16 @@
 import hashlib
 from collections.abc import Mapping, Set
 from dataclasses import dataclass, field
-from datetime import datetime
+from datetime import UTC, datetime
 from typing import Literal
 
 from relwatch.models.estimates.estimate import Estimate
+from relwatch.models.instants import HOUR, Instant, from_datetime
 from relwatch.models.systems.diagrams.bdd import StructureDiagram
 
 Status = Literal["open", "accepted", "deferred", "dismissed"]
 NOTHING = Estimate(0.0)
+_FIRST, _LAST = (from_datetime(datetime(year, 1, 1, tzinfo=UTC)) for year in (1000, 9999))
 
 
 @dataclass(frozen=True)
@@ -68,6 +70,11 @@ class Recommendation:
 def identity(action: str, *what: object) -> str:
     """`what` is the subject, and whatever the event that closes the advice changes."""
     return f"{action}-{hashlib.sha256(repr(what).encode()).hexdigest()[:10]}"
+
+
+def later(instant: Instant, hours: float) -> Instant:
+    """Kept within the years that a date can hold."""
+    return min(max(instant + round(min(max(hours, -1e9), 1e9) * HOUR), _FIRST), _LAST)
 
 
 @dataclass(frozen=True)

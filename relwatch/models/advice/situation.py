@@ -3,9 +3,10 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 
-from relwatch.models.advice.recommendation import Exposure
+from relwatch.models.advice.recommendation import Exposure, later
 from relwatch.models.estimates.learning import Learned
 from relwatch.models.history.record import Record
+from relwatch.models.instants import Instant
 from relwatch.models.plant.plant import Plant
 from relwatch.models.systems.chains.present import Present
 from relwatch.models.systems.figures import SystemFigures
@@ -26,3 +27,8 @@ class Situation:
     compiled: Mapping[str, Compiled]
     figures: Mapping[str, SystemFigures]
     exposures: Mapping[str, Exposure]
+
+    @property
+    def reach(self) -> Instant:
+        """Work that is due by then is listed."""
+        return later(self.record.at, max(self.horizon_h, self.plant.upkeep.lookahead_h))

@@ -1,0 +1,158 @@
+"""The longest proof-test intervals that still meet the targets.
+
+All tests of the systems that share tested components are stretched by one factor, so tests that
+fall together go on doing so.
+"""
+
+import math
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
+from functools import cache, lru_cache
+
+import numpy as np
+
+from relwatch.models.advice.recommendation import Recommendation, identity
+from relwatch.models.advice.scale import Scale
+from relwatch.models.advice.situation import Situation
+from relwatch.models.advice.trials import Bench, Tests, downtime_saved, tested_in
+from relwatch.models.advice.wording import number, percent, span
+from relwatch.models.errors import listing
+from relwatch.models.instants import to_datetime
+from relwatch.models.systems.safety import verdict
+
+_LONGEST, _SHORTEST = 8.0, 1 / 64
+_NAMES = {"unavailability": "unavailability", "pfd_avg": "PFDavg", "pfh": "PFH"}
+
+
+def _stretched(bench: Bench, tested: Sequence[str], factor: float) -> Tests:
+    return tuple(
+        (
+            name,
+            tuple(
+                replace(test, interval_h=test.interval_h * factor, first_h=test.first_h * factor)
+                for test in bench.plant.components[name].tests
+            ),
+        )
+        for name in tested
+    )
+
+
+@lru_cache(maxsize=512)
+def _longest(bench: Bench, tested: tuple[str, ...]) -> tuple[float, bool]:
+    """The factor, and whether it meets the targets. If none does, the best that was tried."""
+    tests = [test for name in tested for test in bench.plant.components[name].tests]
+    shortest = max(_SHORTEST, *(2 * test.duration_h / test.interval_h for test in tests))
+    tried: dict[float, float] = {}
+
+    @cache
+    def excess(factor: float) -> float:
+        """ln(figure / limit) of the worst system."""
+        shares = [
+            bench.outcome(name, _stretched(bench, tested, factor)).judged[0][0] / target.limit
+            for name in bench.systems
+            if (target := bench.plant.systems[name].target)
+        ]
+        worst = float(np.nan_to_num(np.max(shares), nan=1e9))
+        return tried.setdefault(factor, math.log(min(max(worst, 1e-9), 1e9)))
+
+    # Tests that take a component out make it worse again below some interval: go downhill.
+    for step in (1 / 4, 2):
+        factor = 1.0
+        while min(tried.values(), default=excess(1.0)) >= 0:
+            further = _three_digits(min(max(factor * step, min(shortest, 1)), _LONGEST))
+            if excess(further) >= excess(factor):
+                break
+            factor = further
+    if min(tried.values()) >= 0:
+        return min(tried, key=tried.__getitem__), False
+    if excess(_LONGEST) >= 0:
+        low = max(own for own in tried if tried[own] < 0)
+        _narrow(excess, low, min(own for own in tried if own > low))
+    return max(own for own in tried if tried[own] < 0), True
+
+
+def _three_digits(factor: float) -> float:
+    return float(f"{factor:.3g}")
+
+
+def _narrow(excess: Callable[[float], float], low: float, high: float) -> None:
+    """False position in logarithms, until the two are neighbours. It is nearly a straight line."""
+    while True:
+        share = excess(low) / (excess(low) - excess(high))
+        least, most = (
+            _three_digits(own + sign * 10.0 ** (math.floor(math.log10(low)) - 2))
+            for own, sign in ((low, 1), (high, -1))
+        )
+        if least >= high:
+            return
+        factor = _three_digits(low * (high / low) ** min(max(share, 0.02), 0.98))
+        factor = max(min(factor, most), least)
+        low, high = (factor, high) if excess(factor) < 0 else (low, factor)
+
+
+def intervals(situation: Situation, scale: Scale, bench: Bench) -> Iterator[Recommendation]:
+    plant = situation.plant
+    targets = {name: own for name in bench.systems if (own := plant.systems[name].target)}
+    tested = tuple(
+        dict.fromkeys(n for s in targets for n in tested_in(situation.compiled[s].model))
+    )
+    if not targets:
+        return
+    factor, met = _longest(bench, tested)
+    now, then = _stretched(bench, tested, 1.0), _stretched(bench, tested, factor if met else 1.0)
+    per_hour = math.fsum(
+        (plant.upkeep.of(name).costs.test or 0) / test.interval_h
+        for name, own in now
+        for test in own
+    )
+    spared = per_hour * (1 - 1 / factor) * situation.horizon_h if met else 0.0
+    value, hours = downtime_saved(situation, scale, bench, now, then, spared)
+    evidence = []
+    for name, target in targets.items():
+        before, after = (bench.outcome(name, own, with_draws=True).judged for own in (now, then))
+        odds = verdict(target, after).probability_met
+        evidence.append(
+            f"{name}: {_NAMES[target.figure]} is {before[0][0]:.3g}, against a limit of "
+            f"{target.limit:.3g}."
+            + f" It would be {after[0][0]:.3g}." * met
+            + (f" That meets it in {percent(odds)} of draws." if met and odds is not None else "")
+        )
+    stated_h = sorted({test.interval_h for _, own in now for test in own})
+    changes = listing([f"{span(own * factor)} for {span(own)}" for own in stated_h], most=3)
+    which, free = (
+        listing(list(targets)),
+        [n for n in tested if plant.upkeep.of(n).costs.test is None],
+    )
+    if not met:
+        reason = f"No test interval meets the target of {which}. It takes a change of design."
+    elif factor < 1:
+        reason = (
+            f"Test more often. The longest intervals that meet the target of {which} are {changes}."
+        )
+    else:
+        reason = (
+            f"The target of {which} holds with {'even' if factor == _LONGEST else 'up to'} "
+            f"{number(factor)} times the present test intervals: {changes}. That is a limit at "
+            "the best estimate, without a margin."
+        )
+        if scale.in_money and value.point < 0 and not free:
+            reason += " The added downtime would cost more than the tests that are saved."
+    yield Recommendation(
+        "test_interval",
+        next(iter(targets)),
+        reason,
+        bench.systems,
+        hours,
+        id=identity("test_interval", tuple(targets), stated_h, met, factor < 1),
+        components=tested,
+        due=to_datetime(situation.record.at) if not met or factor < 1 or value.point > 0 else None,
+        benefit=value,
+        evidence=tuple(evidence),
+        assumptions=(
+            *scale.assumed(bench.systems),
+            *[f"No test cost is stated for {listing(free)}."] * bool(free and scale.in_money),
+        ),
+        figures={"interval_factor": factor, "longest_interval_h": stated_h[-1] * factor}
+        if met
+        else {},
+    )
