@@ -5,12 +5,11 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
 from relwatch.adapters import units
-from relwatch.adapters.plant_file.laws import Life
+from relwatch.adapters.plant_file.laws import LawForm, Life
 from relwatch.adapters.plant_file.learning_forms import LearningComponentKeys
-from relwatch.adapters.plant_file.operation_forms import OperationComponentKeys
+from relwatch.adapters.plant_file.operation_forms import OperationComponentKeys, OperationModeKeys
 from relwatch.adapters.plant_file.priors import Duration, Rate
 from relwatch.adapters.plant_file.upkeep_forms import UpkeepComponentKeys
-from relwatch.adapters.plant_file.windows_forms import WindowsComponentKeys
 from relwatch.adapters.validation import Form, Hours, Name, Share, listed
 from relwatch.models.instants import HOUR
 
@@ -48,7 +47,7 @@ class ProofTestForm(Form):
         return self
 
 
-class ModeForm(Form):
+class ModeForm(OperationModeKeys):
     description: str | None = None
     failure_rate: Rate | None = None
     """A bare value is a prior mean, which field data will move."""
@@ -60,6 +59,8 @@ class ModeForm(Form):
     """In place of a rate: the constant probability of being down."""
     repair_time: Duration | None = None
     """The mean time from a known failure to restoration, or `never`."""
+    repair_law: LawForm | None = None
+    """How repair times scatter in a simulation. Without `repair_time`, it gives their mean too."""
     coverage: Share | None = None
     """The share of failures that diagnosis reveals at once. The default is 1."""
     hidden_repair_time: Duration | None = None
@@ -80,7 +81,6 @@ class TypeForm(
     LearningComponentKeys,
     OperationComponentKeys,
     UpkeepComponentKeys,
-    WindowsComponentKeys,
     ModeForm,
 ):
     modes: Annotated[dict[Name, ModeForm], Field(min_length=1)] | None = None

@@ -2,19 +2,23 @@
 
 import math
 from collections.abc import Iterable
+from dataclasses import replace
 from zoneinfo import ZoneInfo
 
 from relwatch.adapters.plant_file.component_forms import ComponentForm, ModeForm
 from relwatch.adapters.plant_file.forms import PlantForm
 from relwatch.adapters.timestamps import instant
+from relwatch.adapters.validation import KeyPath
 from relwatch.adapters.yaml_document import Document
 from relwatch.models.errors import InputError, suggestion
 from relwatch.models.instants import DAWN, NEVER, Instant
-from relwatch.models.plant.laws import effective_rate
+from relwatch.models.plant.laws import Law, effective_rate
 from relwatch.models.plant.plant import DETECTED, HIDDEN, Component, Mode, ProofTest
-from relwatch.models.plant.priors import BARE_RATE_SHAPE, Prior
+from relwatch.models.plant.priors import BARE_DURATION_SHAPE, BARE_RATE_SHAPE, Prior
 
 _WAYS = ("failure_rate", "life", "probability")
+_COMPETING = {"failure_rate", "mechanisms"}
+"""The two ways to fail that can stand side by side."""
 _NEVER = Prior(math.inf)
 
 
@@ -24,11 +28,9 @@ def constant(name: str, probability: float) -> Mode:
 
 def _filled(own: ModeForm, shared: ModeForm, keys: Iterable[str]) -> dict[str, object]:
     """What `own` takes from `shared`. One way to fail replaces another."""
-    replaced = (
-        (*_WAYS, "modes")
-        if any(getattr(own, way, None) is not None for way in (*_WAYS, "modes"))
-        else ()
-    )
+    ways = {*_WAYS, "mechanisms", "modes"}
+    stated = {way for way in ways if getattr(own, way, None) is not None}
+    replaced = (ways - _COMPETING if stated <= _COMPETING else ways) if stated else set()
     return {
         key: getattr(shared, key)
         for key in keys
@@ -45,6 +47,8 @@ class Components:
         self.stated = {entry: self._with_type(entry) for entry in form.components}
         self.can_be_restored: dict[str, bool] = {}
         """Per mode, whether the file says what becomes of a hidden failure."""
+        self.wearing: dict[str, dict[str, ModeForm]] = {}
+        """Per component that has mechanisms, the failure modes that they cause."""
         self.built: dict[str, Component] = {}
         for entry, own in self.stated.items():
             names = [entry]
@@ -61,10 +65,13 @@ class Components:
 
     def error(self, entry: str, message: str, key: str | None = None) -> InputError:
         """At the line of the field, which may be on the type, or else of the component."""
+        return self._document.error(self.place(entry, key), message)
+
+    def place(self, entry: str, key: str | None) -> KeyPath:
         own = self._form.components[entry]
         if key is not None and getattr(own, key) is None and own.type is not None:
-            return self._document.error(("types", own.type, key), message)
-        return self._document.error(("components", entry, key or ""), message)
+            return "types", own.type, key
+        return "components", entry, key or ""
 
     def expanded(self, name: str) -> list[str]:
         """A group's name, also with a mode after it, stands for each of its components."""
@@ -104,7 +111,7 @@ class Components:
         )
         forms: dict[str, ModeForm] = {name: own}
         if own.modes is not None:
-            if any(getattr(own, way) is not None for way in _WAYS):
+            if any(getattr(own, way) is not None for way in (*_WAYS, "mechanisms")):
                 raise self.error(
                     entry,
                     f'"{name}" has modes, so its rates belong to them. Move them there.',
@@ -116,13 +123,15 @@ class Components:
                     f'"{clash.pop()}" has a meaning for every component. Rename the mode.',
                     "modes",
                 )
-            inherited = ("repair_time", "coverage", "hidden_repair_time")
+            inherited = ("repair_time", "repair_law", "coverage", "hidden_repair_time")
             forms = {
                 f"{name}.{label}": mode.model_copy(update=_filled(mode, own, inherited))
                 for label, mode in own.modes.items()
             }
         modes = tuple(self._mode(entry, label, form) for label, form in forms.items())
         for label, form in forms.items():
+            if form.mechanisms:
+                self.wearing.setdefault(name, {})[label] = form
             self.can_be_restored[label] = form.hidden_repair_time is not None or any(
                 t.coverage == 1 for t in tests
             )
@@ -147,17 +156,20 @@ class Components:
 
     def _mode(self, entry: str, name: str, form: ModeForm) -> Mode:
         ways = [way for way in _WAYS if getattr(form, way) is not None]
+        if form.mechanisms:
+            ways = ["mechanisms", *(way for way in ways if way not in _COMPETING)]
         if len(ways) > 1:
             raise self.error(
                 entry, f'"{name}" has both "{ways[0]}" and "{ways[1]}". Keep one.', ways[1]
             )
         if form.probability is not None:
             return constant(name, form.probability)
-        if not ways or form.repair_time is None:
+        if not ways or not (form.repair_time or form.repair_law):
             key, example = ("repair_time", "8 h") if ways else ("failure_rate", "5e-5/h")
             told = f'component "{name}" has no {key}. Give it or its type one: "{key}: {example}".'
             raise self.error(entry, told)
-        repair, coverage = form.repair_time.prior(), 1.0 if form.coverage is None else form.coverage
+        repair, repair_law = self._repair(entry, name, form)
+        coverage = 1.0 if form.coverage is None else form.coverage
         hidden = form.hidden_repair_time.prior() if form.hidden_repair_time else _NEVER
         life = tuple(law.law() for law in form.life or ())
         if form.replace_at is not None and (
@@ -168,11 +180,15 @@ class Components:
                 f'which "{name}" is not.'
             )
             raise self.error(entry, told, "replace_at")
+        mode = Mode(name, Prior(0), repair, coverage, hidden, repair_law=repair_law)
+        if form.mechanisms:
+            return replace(mode, wears=True)  # its rate follows once the duties are read
         if form.failure_rate is not None:
-            return Mode(name, form.failure_rate.prior(), repair, coverage, hidden)
+            return replace(mode, failure_rate=form.failure_rate.prior())
         if math.isfinite(repair.mean):
-            rate = effective_rate(life, form.replace_at or math.inf)
-            return Mode(name, Prior(rate, BARE_RATE_SHAPE), repair, coverage, hidden)
+            age_h = form.replace_at or math.inf
+            rate = Prior(effective_rate(life, age_h), BARE_RATE_SHAPE)
+            return replace(mode, failure_rate=rate, renewed_life=life, replace_at_h=age_h)
         if coverage < 1:
             raise self.error(
                 entry,
@@ -180,6 +196,20 @@ class Components:
                 "coverage",
             )
         return Mode(name, Prior(0), repair, 1, _NEVER, life)
+
+    def _repair(self, entry: str, name: str, form: ModeForm) -> tuple[Prior, Law | None]:
+        law = form.repair_law.law() if form.repair_law else None
+        if form.repair_time is None:
+            return Prior(
+                1 / effective_rate([law] if law else [], math.inf), BARE_DURATION_SHAPE
+            ), law
+        repair = form.repair_time.prior()
+        if law and not 0 < repair.mean < math.inf:
+            told = (
+                f'the repair of "{name}" takes no time or never ends, so it has no law. Remove it.'
+            )
+            raise self.error(entry, told, "repair_law")
+        return repair, law
 
     def _time(self, entry: str, key: str) -> Instant | None:
         text = getattr(self.stated[entry], key)

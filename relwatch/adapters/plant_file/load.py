@@ -70,6 +70,7 @@ def plant_of(document: Document, read_tree: TreeReader) -> Plant:
         fingerprint=hashlib.sha256(content.encode()).hexdigest(),
         components=components.built | logic.constants,
         systems=systems,
+        subsystems={name: logic.built[name] for name in form.subsystems},
         warnings=tuple(warnings),
     )
     for section in (operation, learning, upkeep, windows):

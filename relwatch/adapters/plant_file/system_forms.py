@@ -5,9 +5,7 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import Field, Tag, model_validator
 
 from relwatch.adapters.plant_file.learning_forms import LearningSystemKeys
-from relwatch.adapters.plant_file.operation_forms import OperationSystemKeys
 from relwatch.adapters.plant_file.upkeep_forms import UpkeepSystemKeys
-from relwatch.adapters.plant_file.windows_forms import WindowsSystemKeys
 from relwatch.adapters.validation import IS_MAPPING, Form, Name, PerHour
 
 
@@ -114,9 +112,7 @@ class TargetForm(Form):
         return self
 
 
-class SystemForm(
-    LearningSystemKeys, OperationSystemKeys, UpkeepSystemKeys, WindowsSystemKeys, SubsystemForm
-):
+class SystemForm(LearningSystemKeys, UpkeepSystemKeys, SubsystemForm):
     target: TargetForm | None = None
     assumptions: list[str] = []
     """They are repeated in every result: what was left out as safe, and why."""

@@ -1,5 +1,6 @@
 """A checked plant. Times are hours and rates are per hour."""
 
+import math
 from collections import defaultdict
 from collections.abc import Mapping
 from dataclasses import dataclass, field
@@ -50,6 +51,13 @@ class Mode:
     """Hazards over age, on top of `failure_rate`, of a mode that is never repaired."""
     probability: float = 0.0
     """That it is there from the start, and for good."""
+    wears: bool = False
+    """Mechanisms cause it, and `failure_rate` is only their equivalent for the Markov methods."""
+    renewed_life: tuple[Law, ...] = ()
+    """The laws of a mode that is repaired. `failure_rate` is then only their equivalent."""
+    replace_at_h: float = math.inf
+    repair_law: Law | None = None
+    """The form of its repair times, whose mean is `repair_time`. By default exponential."""
 
 
 @dataclass(frozen=True)
@@ -174,6 +182,7 @@ class Plant:
     """The machines are among them."""
     systems: Mapping[str, System] = field(default_factory=dict)
     warnings: tuple[str, ...] = ()
+    subsystems: Mapping[str, Logic] = field(default_factory=dict)
     learning: Learning = field(default_factory=Learning)
     operation: Operation = field(default_factory=Operation)
     upkeep: Upkeep = field(default_factory=Upkeep)
