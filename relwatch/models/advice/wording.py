@@ -15,7 +15,7 @@ def number(value: float) -> str:
 def span(hours: float) -> str:
     if hours >= _YEAR_H:
         return f"{number(hours / _YEAR_H)} y"
-    return f"{number(hours)} h" + f" ({number(hours / 24)} d)" * (hours >= 240)
+    return f"{number(hours)} h" + (f" ({number(hours / 24)} d)" if hours >= 240 else "")
 
 
 def percent(share: float) -> str:
