@@ -9,3 +9,5 @@ kinds:
   Under Investigation: failure
   Repair*: failure
   "*": maintenance
+assets:  # elevators_elevator.csv, for init --assets
+  component: mta_id

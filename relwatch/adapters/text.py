@@ -28,12 +28,24 @@ class Text(NamedTuple):
     """The code page, if the file does not say which one it is in."""
 
 
-def read_text(path: Path, encoding: str | None = None, expected: Collection[str] = ()) -> Text:
-    """Of the old code pages, the one in which most `expected` words appear is taken."""
+def read_bytes(path: Path) -> bytes:
     try:
-        raw = path.read_bytes()
+        return path.read_bytes()
     except OSError as error:
         raise InputError(f"{path}: cannot be read: {error.strerror}.") from None
+
+
+def read_text(path: Path, encoding: str | None = None, expected: Collection[str] = ()) -> Text:
+    return text_of(read_bytes(path), path, encoding, expected)
+
+
+def text_of(
+    raw: bytes, path: Path, encoding: str | None = None, expected: Collection[str] = ()
+) -> Text:
+    """Of the old code pages, the one in which most `expected` words appear is taken.
+
+    `path` only names the file in messages.
+    """
     for magic, what in _NOT_TEXT.items():
         if raw.startswith(magic):
             raise InputError(f"{path}: is {what}, not text. Unpack it, or save it as text (CSV).")

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterable
-from datetime import UTC, datetime, timedelta, tzinfo
+from datetime import UTC, datetime, timedelta, timezone, tzinfo
 from typing import Literal
 from zoneinfo import ZoneInfo, available_timezones
 
@@ -26,10 +26,34 @@ _MONTHS = {
 _WRITTEN = re.compile(
     r"(?:[^\W\d]{2,}\.?,\s*)?"  # a weekday
     r"(?P<a>\w+?)(?P<mark>[./-]|\s)\s*(?P<b>\w+?)[./,\s-]+(?P<c>\d{4}|\d{1,2})\.?"
-    r"(?:[\s,t]+(?P<hour>\d{1,2}):(?P<minute>\d\d)(?::(?P<second>\d\d(?:[.,]\d+)?))?"
-    r"\s*(?P<half>[ap]\.?m\.?)?\s*(?:uhr)?\s*(?P<zone>z|utc|gmt)?\s*(?P<offset>[-+]\d\d:?(?:\d\d)?)?)?"
+    r"(?:(?:[\s,t_-]+|,? (?:at|um) )"
+    r"(?P<hour>\d{1,2})[:.](?P<minute>\d\d)(?:[:.](?P<second>\d\d(?:[.,]\d+)?))?"
+    r"\s*(?P<half>[ap]\.?m\.?)?\s*(?:uhr)?\s*(?P<zone>z|[a-z]{3,4})?"
+    r"\s*(?P<offset>[-+]\d\d:?(?:\d\d)?)?)?"
 )
+_ORDINAL = re.compile(r"(?<=\d)(st|nd|rd|th)\b")
+_NOT_ISO = re.compile(r"\d+|.{10}(.\d\d\.\d|[-+]\d).*")
+"""What Python would take for ISO 8601 in another sense: an epoch time, 08.15, a bare offset."""
+_OFFSETS_H = {"z": 0, "utc": 0, "gmt": 0, "cet": 1, "mez": 1, "cest": 2, "mesz": 2}
 _DAY_AND_MONTH = re.compile(r"(\d{1,2})([./-])\s*(\d{1,2})[./-]")
+
+
+class ClockChangeError(ValueError):
+    """A local time in the hour that a change of the clocks repeats or skips."""
+
+    def __init__(self, text: str, zone: tzinfo, before: Instant, after: Instant) -> None:
+        self.before, self.after = before, after
+        """The instant by the offset that held before the change, and by the one after it."""
+        fate = "occurs twice" if before < after else "does not occur"
+        super().__init__(
+            f'"{text}" {fate} in {zone}, because the clocks change. Add its UTC offset.'
+        )
+
+
+class DateOrderError(ValueError):
+    def __init__(self, message: str, text: str) -> None:
+        super().__init__(message)
+        self.text = text
 
 
 def time_zone(name: object) -> ZoneInfo:
@@ -46,20 +70,17 @@ def instant(text: str, zone: tzinfo, order: DateOrder | None = None) -> Instant:
     """`zone` is for a time without an offset, and `order` for a date such as 01/02/2024."""
     text = text.strip()
     try:
-        # Bare digits would pass for a date of the basic ISO form, but may be an epoch time.
-        moment = _written(text, order) if text.isdigit() else datetime.fromisoformat(text)
+        is_other = _NOT_ISO.fullmatch(text)
+        moment = _written(text, zone, order) if is_other else datetime.fromisoformat(text)
     except ValueError:
-        moment = _written(text, order)
+        moment = _written(text, zone, order)
     if moment.year not in _YEARS:
         raise ValueError(f'"{text}" is not between the years {_YEARS[0]} and {_YEARS[-1]}.')
     if moment.tzinfo is None:
         moment = moment.replace(tzinfo=zone)
-        before, after = moment.utcoffset(), moment.replace(fold=1).utcoffset()
-        if before != after and before is not None and after is not None:
-            fate = "occurs twice" if before > after else "does not occur"
-            raise ValueError(
-                f'"{text}" {fate} in {zone}, because the clocks change. Add its UTC offset.'
-            )
+        after = moment.replace(fold=1)
+        if moment.utcoffset() != after.utcoffset():
+            raise ClockChangeError(text, zone, from_datetime(moment), from_datetime(after))
     return from_datetime(moment)
 
 
@@ -75,15 +96,17 @@ def date_order(texts: Iterable[str]) -> DateOrder | None:
             elif first != second and max(first, second) <= 12 and match[2] != ".":
                 open_question = open_question or text
     if len(proof) == 2:
-        raise ValueError(f'"{proof["dmy"]}" has the day first, but "{proof["mdy"]}" the month.')
+        told = f'"{proof["dmy"]}" has the day first, but "{proof["mdy"]}" the month.'
+        raise DateOrderError(told, [*proof.values()][1])
     if not proof and open_question:
-        raise ValueError(f'no date shows whether "{open_question}" has the day or the month first.')
+        told = f'no date shows whether "{open_question}" has the day or the month first.'
+        raise DateOrderError(told, open_question)
     return next(iter(proof), None)
 
 
-def _written(text: str, order: DateOrder | None) -> datetime:
+def _written(text: str, zone: tzinfo, order: DateOrder | None) -> datetime:
     unreadable = ValueError(f'"{text}" is no time. Write it as 2025-03-01T08:15:00+01:00.')
-    match = _WRITTEN.fullmatch(text.lower()) if len(text) < 100 else None
+    match = _WRITTEN.fullmatch(_ORDINAL.sub("", text.lower())) if len(text) < 100 else None
     if match is None:
         raise unreadable
     year, month, day = _date(text, match, order)
@@ -98,13 +121,27 @@ def _written(text: str, order: DateOrder | None) -> datetime:
     if match["half"]:
         hour = hour % 12 + (12 if match["half"].startswith("p") else 0)
     try:
-        zone = UTC if match["zone"] else None
+        stated = None
         if match["offset"]:
-            zone = datetime.fromisoformat(f"2000-01-01T00:00{match['offset']}").tzinfo  # type: ignore[assignment]
-        midnight = datetime(int(year), int(month), int(day), tzinfo=zone)
-        return midnight + timedelta(hours=hour, minutes=minute, seconds=second)
+            stated = datetime.fromisoformat(f"2000-01-01T00:00{match['offset']}").tzinfo
+        midnight = datetime(int(year), int(month), int(day), tzinfo=stated)
+        moment = midnight + timedelta(hours=hour, minutes=minute, seconds=second)
     except (ValueError, OverflowError):
         raise unreadable from None
+    return _in_named_zone(text, moment, match["zone"], zone) if match["zone"] else moment
+
+
+def _in_named_zone(text: str, moment: datetime, name: str, zone: tzinfo) -> datetime:
+    """An abbreviation such as CST means several things, unless it is one of the plant's zone."""
+    if moment.tzinfo is not None:
+        return moment
+    if name in _OFFSETS_H:
+        return moment.replace(tzinfo=timezone(timedelta(hours=_OFFSETS_H[name])))
+    for fold in (0, 1):
+        local = moment.replace(tzinfo=zone, fold=fold)
+        if (local.tzname() or "").lower() == name:
+            return local.astimezone(UTC)
+    raise ValueError(f'"{text}" is no time of {zone}. Write its UTC offset for {name.upper()}.')
 
 
 def _date(text: str, match: re.Match[str], order: DateOrder | None) -> tuple[str, str, str]:

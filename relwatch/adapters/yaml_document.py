@@ -12,7 +12,7 @@ from typing import Any, TypeVar
 import yaml
 from pydantic import ValidationError
 
-from relwatch.adapters.text import read_text
+from relwatch.adapters.text import read_text, text_of
 from relwatch.adapters.validation import KeyPath, problems
 from relwatch.models.errors import InputError
 
@@ -59,8 +59,9 @@ class Document:
             raise InputError("\n".join(told[:_MOST_PROBLEMS])) from None
 
 
-def read_yaml(path: Path) -> Document:
-    text, guessed = read_text(path)
+def read_yaml(path: Path, content: bytes | None = None) -> Document:
+    """`content` stands in for a file that is not on disk."""
+    text, guessed = read_text(path) if content is None else text_of(content, path)
     document = Document(path, guessed_encoding=guessed)
     try:
         _Builder(document, yaml.parse(text, _PARSER)).build()

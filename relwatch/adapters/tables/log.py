@@ -1,201 +1,194 @@
-"""From a log of outages or of events to events.
+"""From a log of outages, events or readings to events."""
 
-An outage row becomes a start and an end under one `outage` key. The key is the row's own, or
-else its start time, so a later export of the same outage meets the earlier one and closes it.
-"""
-
-import hashlib
-import re
 from collections.abc import Collection, Sequence
-from dataclasses import dataclass, field, replace
-from fnmatch import fnmatchcase
+from datetime import UTC, tzinfo
+from functools import partial
+from itertools import compress
 from pathlib import Path
-from zoneinfo import ZoneInfo
 
-from relwatch.adapters.event_fields import Intake, Rejected, event_from
+from relwatch.adapters.tables import export, layout, words
+from relwatch.adapters.tables.cells import Cells, cells_of, each, meanings, wanted
 from relwatch.adapters.tables.column_map import ColumnMap
-from relwatch.adapters.tables.header import HEADER_WORDS, Header, find_header
-from relwatch.adapters.tables.rows import DATE, Row, rows
-from relwatch.adapters.text import read_text
-from relwatch.adapters.timestamps import date_order, instant
+from relwatch.adapters.tables.event_rows import read_events, read_wide
+from relwatch.adapters.tables.header import Header, recognise
+from relwatch.adapters.tables.outage_rows import read_outages
+from relwatch.adapters.tables.reading import Log, Reading
+from relwatch.adapters.tables.rows import Row
+from relwatch.adapters.tables.table import File, Table, read_table
+from relwatch.adapters.tables.times import Times
+from relwatch.adapters.timestamps import DateOrderError
 from relwatch.adapters.validation import name
 from relwatch.models.errors import InputError, listing
-from relwatch.models.events.event import Event, Kind
-from relwatch.models.instants import iso
+from relwatch.models.instants import NEVER, Instant, iso
 
-_EMPTY = {"", "-", "na", "n/a", "#n/a", "nan", "nat", "null", "none", "\\n"}
-_NAMES = ("component", "type", "signal")
-"""Roles in which "NA" may be a real name."""
-_ALSO_MEANS = {
-    word: meaning
-    for meaning, words in {
-        "failure": "unplanned ausfall störung stoerung ungeplant",
-        "maintenance": "planned wartung geplant",
-        "repair": "reparatur instandsetzung",
-        "maintenance_start": "wartungsbeginn",
-        "maintenance_end": "wartungsende",
-        "replacement": "austausch",
-        "test": "prüfung pruefung",
-        "reading": "messwert messung",
-    }.items()
-    for word in words.split()
+_TIMES = ("time", "start", "end")
+_TEXTS = ("id", "outage", "unit", "task", "cause", "mode", "note", "feed")
+_ONLY_OF = {
+    "decision": ("recommendation", "decision", "until", "by"),
+    "site_evidence": ("site", "failures", "exposure_h"),
 }
-_OUTAGE_KINDS = {
-    "failure": (Kind.FAILURE, Kind.REPAIR),
-    "maintenance": (Kind.MAINTENANCE_START, Kind.MAINTENANCE_END),
-}
-_GERMAN_TRUTH = {"ja": "true", "wahr": "true", "nein": "false", "falsch": "false"}
-_DECIMAL_COMMA = re.compile(r"[-+]?(0,\d+|[\d.' ]*,(\d{1,2}|\d{4,}))([eE].*)?")
-_GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}(([' ]\d{3})+(\.\d*)?|(,\d{3})+\.\d*|(,\d{3}){2,})")
-_GROUPED_BY_DOTS = re.compile(r"[-+]?[1-9]\d{0,2}([.' ]\d{3})+(,\d*)?")
-
-_Cells = dict[str, str]
-
-
-@dataclass
-class Log(Intake):
-    digest: str = ""
-    """Of the file's text."""
-    rows: int = 0
-    skipped: int = 0
-    """Rows that the map leaves out."""
-    types: dict[str, str] = field(default_factory=dict)
-    """Per component, where the log has a type column."""
-    notes: list[str] = field(default_factory=list)
-    """What was assumed or left aside."""
+"""Headers that other logs use in other senses."""
 
 
 def read_log(
-    path: Path, column_map: ColumnMap, zone: ZoneInfo, components: Collection[str] = ()
+    file: File | Path,
+    column_map: ColumnMap,
+    zone: tzinfo,
+    components: Collection[str] = (),
+    *,
+    future: Instant = NEVER,
+    plain: bool = False,
 ) -> Log:
-    """The names of known `components` help to tell the file's code page."""
-    expected = [*components, *HEADER_WORDS, *_ALSO_MEANS]
-    text, guessed = read_text(path, column_map.encoding, expected)
-    lines = [line + "\n" for line in text.split("\n")]
-    header = find_header(path, lines, column_map)
-    body = [
-        row
-        for row in rows(lines, header.separator, header.row.line + header.row.text.count("\n"))
-        if row.cells != header.cells and not _is_comment(row)
-    ]
-    if header.of_outages and "type" in header.columns and "kind" not in header.columns:
-        column = header.columns["type"][0]
-        words = {cell.lower() for row in body for cell in (row.cells or [])[column : column + 1]}
-        if any(_ALSO_MEANS.get(word, word) in _OUTAGE_KINDS for word in words):
-            header.columns["kind"] = header.columns.pop("type")  # of the outage, not the component
-    log = _Reader(path, header, body, column_map, column_map.timezone or zone).read()
-    log.digest = hashlib.sha256(text.encode()).hexdigest()[:16]
-    if guessed:
-        log.notes.append(f'It is not UTF-8, and was read as {guessed}. A map can set "encoding".')
-    if header.unused:
-        log.notes.append(f"Columns not used: {listing(header.unused, most=8)}.")
-        if header.of_outages and "kind" not in header.columns:
-            log.notes.append("Every row counts as a failure. A map can tell planned work apart.")
+    """The names of known `components` help to tell the file's code page.
+
+    Rows beyond `future` are pointed out. `plain` leaves aside what only the cells show.
+    """
+    file = file if isinstance(file, File) else File.at(file)
+    table = read_table(
+        file,
+        partial(recognise, column_map),
+        encoding=column_map.encoding,
+        expected=[*components, *words.EXPECTED],
+        sheets=column_map.sheet,
+    )
+    return log_of(table, file.path, column_map, zone, future=future, plain=plain)
+
+
+def log_of(
+    table: Table[Header],
+    path: Path,
+    column_map: ColumnMap,
+    zone: tzinfo,
+    *,
+    future: Instant = NEVER,
+    plain: bool = False,
+) -> Log:
+    header, body = table.found, table.body
+    log = Log(digest=table.digest, rows=len(body), notes=[*table.notes])
+    layout.settle_type(header, body, words.PLAIN_KINDS)
+    before = dict(header.columns)
+    if not plain:
+        layout.settle(header, body, column_map)
+    log.plain = header.plain and header.columns == before
+    cells = cells_of(header, body, column_map)
+    exact = _restore(table, cells, column_map)
+    times = _times(path, header, body, cells, column_map, zone, log)
+    default = "failure" if header.of_outages else "reading"
+    kinds = meanings(header, cells, column_map) if "kind" in cells else [[default]] * len(body)
+    reading = Reading(path, header, column_map, body, cells, times, log)
+    kinds = _sift(reading, kinds)
+    types = reading.cells.get("type") if exact else _set_aside(reading, kinds)
+    if header.of_outages:
+        taken = read_outages(reading, kinds)
+    else:
+        taken = read_wide(reading) if column_map.readings else read_events(reading, kinds)
+    order = {row.where(path.name): place for place, row in enumerate(body)} if log.rejected else {}
+    log.rejected.sort(key=lambda rejected: order[rejected.where])
+    if types:
+        _note_types(reading, types)
+    if ahead := [(row, time) for row, time in taken if time > future]:
+        told = f"it reaches into the future, to {iso(ahead[0][1])}. Check its dates."
+        reading.tell([row for row, _ in ahead], told)
+    _note_columns(reading)
     return log
 
 
-def _is_comment(row: Row) -> bool:
-    return row.text.startswith("#") and not DATE.search(" ".join((row.cells or [])[1:]))
+def _restore(table: Table[Header], cells: Cells, column_map: ColumnMap) -> bool:
+    """Messages, and what `export` wrote, keep their text as it is: "-" may be a note there."""
+    header = table.found
+    exported = export.MARK in header.cells
+    messages = table.form == "json" and {"time", "kind"} <= {*header.cells} <= {*export.FIELDS}
+    if header.of_outages or column_map.columns or not (exported or messages):
+        return False
+    if exported:
+        header.named[export.MARK] = header.cells.index(export.MARK)
+    texts = {*_TEXTS, "recommendation", "by", "site"} - {*column_map.values, *column_map.defaults}
+    for role, own in cells.items():
+        if exported:
+            cells[role] = each(export.restored, own)
+        elif role in texts and role in header.columns:
+            cells[role] = [row.cells[header.columns[role][0]] for row in table.body]
+    return True
 
 
-def _matches(cell: str, patterns: Sequence[str]) -> bool:
-    return any(fnmatchcase(cell.casefold(), p.casefold().replace("[", "[[]")) for p in patterns)
+def _times(
+    path: Path,
+    header: Header,
+    body: Sequence[Row],
+    cells: Cells,
+    column_map: ColumnMap,
+    zone: tzinfo,
+    log: Log,
+) -> Times:
+    headers = [header.cells[header.columns[role][-1]] for role in _TIMES if role in header.columns]
+    if not header.plain and headers and all(words.bare(own).endswith("utc") for own in headers):
+        zone = UTC
+    columns = [cells[role] for role in _TIMES if role in cells]
+    try:
+        times = Times(columns, column_map.timezone or zone, column_map)
+    except DateOrderError as error:
+        row = body[min(own.index(error.text) for own in columns if error.text in own)]
+        remedy = 'Give a map (--map) with "date_order: dmy" or "date_order: mdy".'
+        raise InputError(f"{row.where(path)}: {error} {remedy}") from None
+    if times.spelling and not column_map.time_format:
+        log.notes.append(
+            f'Its times are numbers, read as {times.spelling}. A map can set "time_format".'
+        )
+    return times
 
 
-def _plain_number(text: str, *, decimal_comma: bool) -> str:
-    """A lone "1,234" in a file that shows no decimal comma is left as it is, to be refused."""
-    if decimal_comma:
-        ungrouped = re.sub("[.' ]", "", text) if _GROUPED_BY_DOTS.fullmatch(text) else text
-        return ungrouped.replace(",", ".")
-    return re.sub("[,' ]", "", text) if _GROUPED.fullmatch(text) else text
+def _sift(reading: Reading, kinds: Sequence[Sequence[str]]) -> list[Sequence[str]]:
+    """Leaves the reading with the rows that are whole and wanted, and returns their kinds."""
+    keep, width = (
+        wanted(reading.header, reading.rows, reading.column_map),
+        len(reading.header.cells),
+    )
+    for place, row in enumerate(reading.rows):
+        if row.problem:
+            reading.refuse(row, row.problem)
+        elif keep[place] and len(row.cells) > width and any(row.cells[width:]):
+            told = "it has more cells than the header. Quote cells that hold a separator."
+            reading.refuse(row, told)
+        elif keep[place] and "ignore" not in kinds[place]:
+            continue
+        else:
+            reading.log.skipped += 1
+        keep[place] = False
+    reading.rows = list(compress(reading.rows, keep))
+    reading.cells = {role: list(compress(own, keep)) for role, own in reading.cells.items()}
+    return list(compress(kinds, keep))
 
 
-class _Reader:
-    def __init__(
-        self, path: Path, header: Header, body: list[Row], column_map: ColumnMap, zone: ZoneInfo
-    ) -> None:
-        self._path, self._header, self._map, self._zone = path, header, column_map, zone
-        self._body = [(row, self._cells(row)) for row in body]
-        times = (c[role] for _, c in self._body for role in ("time", "start", "end") if role in c)
-        try:
-            self._order = column_map.date_order or date_order(times)
-        except ValueError as error:
-            remedy = 'Give a map (--map) with "date_order: dmy" or "date_order: mdy".'
-            raise InputError(f"{path}: {error} {remedy}") from None
-        values = (cells["value"] for _, cells in self._body if "value" in cells)
-        self._decimal_comma = any(map(_DECIMAL_COMMA.fullmatch, values))
+def _set_aside(reading: Reading, kinds: Sequence[Sequence[str]]) -> list[str] | None:
+    """Drops the columns that are no fields of this log's events. Returns the components' types."""
+    present = {own[0] for own in kinds}
+    for role in (role for kind in _ONLY_OF.keys() - present for role in _ONLY_OF[kind]):
+        if role not in reading.column_map.columns and not reading.column_map.gives(role):
+            reading.cells.pop(role, None)
+            reading.header.columns.pop(role, None)
+    return None if "site_evidence" in present else reading.cells.pop("type", None)
 
-    def _cells(self, row: Row) -> _Cells:
-        """By role, without the empty ones."""
-        given, cells = (row.cells or []) + [""] * len(self._header.cells), {}
-        for role, columns in self._header.columns.items():
-            parts = [given[column] for column in columns]
-            if role in _NAMES:
-                if all(parts):
-                    cells[role] = "-".join(parts)
-            elif (cell := " ".join(parts).strip()).lower() not in _EMPTY:
-                cells[role] = cell
-        return cells  # type: ignore[return-value]
 
-    def read(self) -> Log:
-        log = Log(rows=len(self._body))
-        for row, cells in self._body:
+def _note_types(reading: Reading, types: list[str]) -> None:
+    for component, type_name in dict.fromkeys(zip(reading.column("component"), types, strict=True)):
+        if component and type_name:
             try:
-                type_name = cells.pop("type", None)
-                events = self._events(row, cells)
-                if events and type_name:
-                    log.types.setdefault(events[0].component, name(type_name))
+                reading.log.types.setdefault(name(component), name(type_name))
             except ValueError as error:
-                where = f"{self._path.name}:{row.line}"
-                log.rejected.append(Rejected(where, str(error), row.text.encode()))
-            else:
-                log.events += events
-                log.skipped += not events
-        return log
+                reading.log.notes.append(f"type: {error}")
 
-    def _events(self, row: Row, cells: _Cells) -> list[Event]:
-        if row.cells is None:
-            raise ValueError("a quote opens and does not close.")
-        padded = row.cells + [""] * len(self._header.cells)
-        if not all(_matches(padded[column], wanted) for column, wanted in self._header.filters):
-            return []
-        if any(row.cells[len(self._header.cells) :]):
-            raise ValueError(
-                "it has more cells than the header. Quote cells that hold a separator."
-            )
-        if "kind" in self._header.columns:
-            cells["kind"] = self._meaning(cells.get("kind", ""))
-        if cells.get("kind") == "ignore":
-            return []
-        if self._header.of_outages:
-            return self._outage(cells)
-        if "value" in cells:
-            cells["value"] = _plain_number(cells["value"], decimal_comma=self._decimal_comma)
-        if "error" in cells:
-            cells["error"] = _GERMAN_TRUTH.get(cells["error"].lower(), cells["error"])
-        return [event_from(cells, self._zone, self._order)]
 
-    def _meaning(self, word: str) -> str:
-        for pattern, meaning in self._map.kinds.items():
-            if _matches(word, [pattern]):
-                return meaning
-        return _ALSO_MEANS.get(word.lower(), word.lower())
-
-    def _outage(self, cells: _Cells) -> list[Event]:
-        kind = cells.get("kind", "failure")
-        if kind not in _OUTAGE_KINDS:
-            raise ValueError(
-                f'kind: "{kind}" is neither failure nor maintenance. Say which in a map\'s kinds.'
-            )
-        if "start" not in cells:
-            raise ValueError("start: is missing.")
-        opens, closes = _OUTAGE_KINDS[kind]
-        start_text, end_text = cells.pop("start"), cells.pop("end", None)
-        start = event_from({**cells, "time": start_text, "kind": opens}, self._zone, self._order)
-        start = replace(start, outage=start.outage or start.id or iso(start.time))
-        if end_text is None:
-            return [start]
-        end = instant(end_text, self._zone, self._order)
-        if end < start.time:
-            raise ValueError(f'its end "{end_text}" is before its start "{start_text}".')
-        return [start, Event(end, closes, start.component, start.id, start.outage, start.revision)]
+def _note_columns(reading: Reading) -> None:
+    header, log = reading.header, reading.log
+    headers = {role: [header.cells[c] for c in own] for role, own in header.columns.items()}
+    log.columns |= headers | {role: [*own] for role, own in reading.column_map.flags.items()}
+    for role in _TIMES:
+        if len(header.columns.get(role, ())) == 2:
+            pairs = zip(reading.rows, reading.cells[role], strict=True)
+            dates = [row for row, cell in pairs if cell and ":" not in cell]
+            reading.tell(dates, f"its {role} has no clock time, and is taken as midnight.")
+    if unused := [header.cells[column] for column in header.free if header.cells[column]]:
+        log.notes.append(f"Columns not used: {listing(unused, most=8)}.")
+        told_apart = "kind" in header.columns or reading.column_map.gives("kind")
+        if header.of_outages and not told_apart:
+            log.notes.append("Every row counts as a failure. A map can tell planned work apart.")

@@ -8,7 +8,8 @@ from relwatch.adapters.event_fields import Intake
 from relwatch.adapters.messages.results import document, to_json
 from relwatch.adapters.plant_file.draft import draft
 from relwatch.adapters.tables.column_map import load_map
-from relwatch.adapters.tables.log import Log, read_log
+from relwatch.adapters.tables.log import read_log
+from relwatch.adapters.tables.reading import Log
 from relwatch.adapters.timestamps import time_zone
 from relwatch.daemon import clock
 from relwatch.daemon.cli.terminal import existing_journal, flag, warn

@@ -1,0 +1,72 @@
+"""Events written so that importing them gives the same events, to the last character.
+
+In CSV, a cell that a spreadsheet would run as a formula, or that reading would tidy, is written as
+an apostrophe and its text with JSON's escapes. The column `journal_position` marks such a file.
+"""
+
+import csv
+import io
+import json
+import re
+import unicodedata
+from collections.abc import Iterable, Iterator
+from dataclasses import fields
+
+from relwatch.adapters.tables import words
+from relwatch.models.events.event import Event
+from relwatch.models.instants import iso
+
+MARK = "journal_position"
+FIELDS = tuple(field.name for field in fields(Event))
+
+_FORMULA = re.compile(r"""^['=+@#|-]|;[\s"]*[=+@-]""")
+
+
+def _stated(event: Event) -> dict[str, object]:
+    times = {"time": event.time, "until": event.until}
+    return event.stated() | {key: iso(time) for key, time in times.items() if time is not None}
+
+
+def _survives(text: str) -> bool:
+    """Whether decoding a file leaves it as it is."""
+    return text.isprintable() and unicodedata.is_normalized("NFC", text)
+
+
+def json_lines(events: Iterable[tuple[int, Event]]) -> Iterator[str]:
+    """Each line is also a message."""
+    for _, event in events:
+        line = json.dumps(stated := _stated(event), ensure_ascii=False)
+        yield (line if _survives(line) else json.dumps(stated)) + "\n"
+
+
+def csv_header() -> str:
+    # Without the byte-order mark, Excel takes UTF-8 for a code page.
+    return "\ufeff" + ",".join((*FIELDS, MARK)) + "\r\n"
+
+
+def csv_lines(events: Iterable[tuple[int, Event]]) -> Iterator[str]:
+    lines = io.StringIO()
+    csv.writer(lines).writerows(
+        [*(_cell(stated.get(field)) for field in FIELDS), position]
+        for position, stated in ((position, _stated(event)) for position, event in events)
+    )
+    yield lines.getvalue()
+
+
+def _cell(value: object) -> str:
+    if not isinstance(value, str):
+        return "" if value is None else json.dumps(value)
+    is_tidy = _survives(value) and value == value.strip() and value.lower() not in words.EMPTY
+    if is_tidy and not _FORMULA.search(value):
+        return value
+    escaped = json.dumps(value, ensure_ascii=not _survives(value))[1:-1]
+    # Where the separator is a semicolon, a spreadsheet would start a new cell at one.
+    return "'" + re.sub(r";| $", lambda match: f"\\u{ord(match[0]):04x}", escaped)
+
+
+def restored(cell: str) -> str:
+    """The text that a cell of an exported CSV file stands for."""
+    try:
+        return str(json.loads(f'"{cell[1:]}"')) if cell.startswith("'") else cell
+    except ValueError:
+        return cell

@@ -1,0 +1,111 @@
+"""A row per outage.
+
+It becomes a start and an end under one `outage` key. The key is the row's own, or else its start
+time, so a later export of the same outage meets the earlier one and closes it.
+"""
+
+from collections.abc import Sequence
+from datetime import UTC, timedelta
+from itertools import product
+
+from relwatch.adapters.tables import numbers
+from relwatch.adapters.tables.floods import Stoppage, absorbed, joined_stoppages
+from relwatch.adapters.tables.header import unit_in
+from relwatch.adapters.tables.reading import Reading
+from relwatch.adapters.tables.rows import Row
+from relwatch.adapters.tables.times import Time, settle_by_order
+from relwatch.adapters.timestamps import ClockChangeError, instant
+from relwatch.models.events.event import Event, Kind
+from relwatch.models.instants import HOUR, NEVER, Instant, iso, to_datetime
+
+_OPENS = {"failure": Kind.FAILURE.value, "maintenance": Kind.MAINTENANCE_START.value}
+_CLOSES = {Kind.FAILURE: Kind.REPAIR, Kind.MAINTENANCE_START: Kind.MAINTENANCE_END}
+_STEADY = ("component", "revision", "cause", "mode", "hidden")
+_LONGEST_NIGHT = 12 * HOUR
+_LAST = instant("2199-12-31", UTC)
+
+
+def read_outages(reading: Reading, kinds: Sequence[Sequence[str]]) -> list[tuple[Row, Instant]]:
+    """Returns each row that was taken, with its last instant."""
+    column, times, log = reading.column, reading.times, reading.log
+    starts, ends = times.column(column("start")), times.column(column("end"))
+    stepped = settle_by_order(starts, column("component"))
+    reading.tell([reading.rows[n] for n in stepped], "the rows' order settles its repeated hour.")
+    roles = ("kind", *(role for role in _STEADY if role in reading.cells))
+    opening = [_OPENS.get(own[0], "") if len(own) == 1 else "" for own in kinds]
+    steadies = zip(opening, *map(column, roles[1:]), strict=True)
+    spans, stoppages, taken = _Spans(reading), [], []
+    varying = zip(column("id"), column("outage"), column("note"), strict=True)
+    for number, (row, start, end, steady, (id_, key, note)) in enumerate(
+        zip(reading.rows, starts, ends, steadies, varying, strict=True)
+    ):
+        try:
+            if not steady[0]:
+                raise ValueError(
+                    f'kind: "{", ".join(kinds[number])}" is neither failure nor maintenance. '
+                    "Say which in a map's kinds."
+                )
+            if not (isinstance(start, int) and isinstance(end, int) and start <= end):
+                start, end = spans.of(number, start, end)
+            opened = reading.event(start, roles, steady, id_, key or id_ or iso(start), "", note)
+        except ValueError as error:
+            reading.refuse(row, error)
+        else:
+            stoppages.append(Stoppage(opened, end))
+            taken.append((row, start if end == NEVER else end))
+    reading.tell(spans.overnight, "its end is taken to be on the next day.")
+    rows = len(stoppages)
+    if reading.column_map.flood is not None:
+        stoppages = joined_stoppages(stoppages, round(reading.column_map.flood * HOUR))
+    log.merged += rows - len(stoppages) + absorbed(stoppages)
+    for own, end in stoppages:
+        log.events.append(own)
+        if end != NEVER:
+            closes = _CLOSES[own.kind]
+            log.events.append(Event(end, closes, own.component, own.id, own.outage, own.revision))
+    return taken
+
+
+class _Spans:
+    """Start and end of the rows that do not simply state two instants in order."""
+
+    def __init__(self, reading: Reading) -> None:
+        self._reading, header = reading, reading.header
+        self._durations, self._units = reading.column("duration"), reading.column("unit")
+        self._starts, self._ends = reading.column("start"), reading.column("end")
+        self._mark = reading.decimal_mark([self._durations])
+        in_header = (unit_in(header.cells[own]) for own in header.columns.get("duration", ()))
+        self._unit = reading.column_map.duration_unit or next(in_header, None) or ""
+        self.overnight: list[Row] = []
+
+    def of(self, number: int, start: Time, end: Time) -> tuple[Instant, Instant]:
+        reading, length = self._reading, None
+        if text := self._durations[number]:
+            length = numbers.duration(text, self._units[number] or self._unit, self._mark)
+        pairs = product(_choices(start), _choices(end))
+        possible = [(a, b) for a, b in pairs if a <= b and length in (None, b - a)]
+        if len(possible) == 1:
+            return possible[0]
+        first = reading.instant(start, "start")
+        if end is None:
+            if length is not None and first + length > _LAST:
+                raise ValueError(f'duration: "{text}" ends after the year 2199. Check its unit.')
+            return first, NEVER if length is None else first + length
+        last = reading.instant(end, "end")
+        if last < first and reading.header.one_date:
+            local = to_datetime(last).astimezone(reading.times.zone).replace(tzinfo=None)
+            next_day = instant((local + timedelta(days=1)).isoformat(), reading.times.zone)
+            if next_day - first <= _LONGEST_NIGHT:
+                self.overnight.append(reading.rows[number])
+                return first, next_day
+        if last < first:
+            raise ValueError(
+                f'its end "{self._ends[number]}" is before its start "{self._starts[number]}".'
+            )
+        return first, last
+
+
+def _choices(time: Time) -> list[Instant]:
+    if isinstance(time, ClockChangeError) and time.before < time.after:
+        return [time.before, time.after]
+    return [time] if isinstance(time, int) else []
