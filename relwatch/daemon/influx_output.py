@@ -2,39 +2,60 @@
 
 Events are read from the journal behind a stored cursor, and results wait in the journal's outbox.
 Both move on only after a confirmed write. Writing a point twice changes nothing.
+The daemon's own health is written as it is now, and is not caught up.
 """
 
 import asyncio
 import logging
+import math
 import threading
+import time
 import zlib
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import asdict
 
-from relwatch.adapters.influx.lines import assessment_lines, event_line, outage_line
+from relwatch.adapters.influx.current import marked
+from relwatch.adapters.influx.lines import Fields, event_line, line, outage_line
+from relwatch.adapters.influx.results import assessment_lines
 from relwatch.adapters.influx.settings import InfluxSettings
 from relwatch.adapters.influx.writer import Writer
+from relwatch.daemon import clock, health
 from relwatch.daemon.cycle import Result
 from relwatch.daemon.journal.journal import Journal
+from relwatch.daemon.parts import Output, Parts
+from relwatch.models.assessment.results import Assessment
 from relwatch.models.events.event import OUTAGE_KINDS, Kind
 from relwatch.models.events.identity import standing
 from relwatch.models.history.checkpoint import Stream
 from relwatch.models.history.outages import Outage, outages
-from relwatch.models.instants import Instant
+from relwatch.models.instants import SECOND, Instant, from_datetime
 
 _log = logging.getLogger(__name__)
 
 _EVENTS_AT_ONCE, _RESULTS_AT_ONCE = 20_000, 20
 _OUTBOX_BYTES = 256 * 2**20
-_IDLE_S, _RETRY_S = 1.0, 3.0
+_IDLE_S, _RETRY_S, _HEALTH_S = 1.0, 3.0, 15.0
 _SHAPING = (*OUTAGE_KINDS, Kind.RETRACT)
 
 
+def influx_outputs(parts: Parts) -> dict[str, Output]:
+    settings, plant = parts.settings.influx, parts.cycle.assessor.plant.name
+    return {"influx": InfluxOutput(settings, parts.journal, plant, parts)} if settings else {}
+
+
 class InfluxOutput:
-    def __init__(self, settings: InfluxSettings, journal: Journal, plant: str) -> None:
+    def __init__(
+        self, settings: InfluxSettings, journal: Journal, plant: str, parts: Parts | None = None
+    ) -> None:
+        self._parts = parts
         self._journal, self._database, self._plant = journal, journal.database, plant
         self._writer = Writer(settings)
         # Another destination or plant name has a cursor of its own, and so gets everything.
         self._cursor_key = f"influx.cursor {settings.destination} {plant}"
+        self._series_key = f"influx.series {settings.destination}"
+        self._latest: Assessment | None = None
+        self._started, self._health_due = clock.now(), -math.inf
+        self._health_told: object = None
         self._wake, self._stopping = threading.Event(), threading.Event()
         self.problem: str | None = None
 
@@ -44,6 +65,7 @@ class InfluxOutput:
             connection.execute("INSERT INTO outbox (payload) VALUES (?)", (payload,))
             if self._database.trim("outbox", _OUTBOX_BYTES):
                 _log.warning("InfluxDB has been away so long that the oldest result was dropped")
+        self._latest = result.assessment
         self._wake.set()
 
     async def run(self) -> None:
@@ -68,6 +90,7 @@ class InfluxOutput:
                 self._wake.wait(0 if more else _IDLE_S)
 
     def _send_some(self) -> bool:
+        self._send_health()
         return any([self._send_events(), self._send_results()])
 
     def _send_results(self) -> bool:
@@ -75,15 +98,55 @@ class InfluxOutput:
             "SELECT * FROM outbox ORDER BY number LIMIT ?", _RESULTS_AT_ONCE
         )
         for number, payload in rows:
-            self._writer.write(zlib.decompress(payload).decode().split("\n"))
+            self._write_snapshot("results", zlib.decompress(payload).decode().split("\n"))
             with self._database.transaction() as connection:
                 connection.execute("DELETE FROM outbox WHERE number = ?", (number,))
         return len(rows) == _RESULTS_AT_ONCE
 
+    def _send_health(self) -> None:
+        if self._parts is None:
+            return
+        problems, latest = health.problems(self._parts), self._latest
+        news = (problems, latest and latest.journal_position)
+        if news == self._health_told and time.monotonic() < self._health_due:
+            return
+        self._write_snapshot("health", list(self._health_lines(self._parts, problems, latest)))
+        self._health_told, self._health_due = news, time.monotonic() + _HEALTH_S
+
+    def _health_lines(
+        self, parts: Parts, problems: Mapping[str, str | None], latest: Assessment | None
+    ) -> Iterator[str]:
+        now, plant, storage = clock.now(), {"plant": self._plant}, health.storage(parts)
+        age_s = (now - (from_datetime(latest.at) if latest else self._started)) / SECOND
+        values: Fields = {
+            "at_ms": now // 1000,
+            **asdict(storage),
+            "problems": sum(map(bool, problems.values())),
+            "result_age_s": age_s,
+            "result_overdue_s": max(age_s - parts.settings.assessment.interval * 3600, 0),
+            "unsent_events": storage.journal_position - self._cursor()[0],
+        }
+        yield line("relwatch_daemon", plant, values, now)
+        for part, problem in problems.items():
+            state = {"ok": not problem, "problem": problem or ""}
+            yield line("relwatch_part", {**plant, "part": part}, state, now)
+
+    def _write_snapshot(self, family: str, snapshot: Sequence[str]) -> None:
+        key = f"{self._series_key} {family}"
+        before = self._database.recall(key, [])
+        lines, standing = marked(snapshot, before)
+        self._writer.write(lines)
+        if standing != before:
+            self._database.remember(key, standing)
+
+    def _cursor(self) -> tuple[int, int]:
+        done, through = self._database.recall(self._cursor_key, [0, 0])
+        return done, through
+
     def _send_events(self) -> bool:
         # The stretch is noted before it is written. After a crash the same one is then written
         # again, so the store always holds the outages of a position that the cursor knows.
-        done, through = self._database.recall(self._cursor_key, [0, 0])
+        done, through = self._cursor()
         if through == done:
             through = min(self._journal.position(), done + _EVENTS_AT_ONCE)
             if through == done:
