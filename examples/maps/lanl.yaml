@@ -12,5 +12,5 @@ flags:  # the cause is whichever of these columns is filled
     Network: network
     Software: software
     Undetermined: undetermined
-unless:
-  System: 17  # its rows name no node
+defaults:
+  component: 17  # the rows of system 17 name no node

@@ -9,7 +9,7 @@ import io
 import json
 import re
 import unicodedata
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 from dataclasses import fields
 
 from relwatch.adapters.tables import words
@@ -32,11 +32,13 @@ def _survives(text: str) -> bool:
     return text.isprintable() and unicodedata.is_normalized("NFC", text)
 
 
-def json_lines(events: Iterable[tuple[int, Event]]) -> Iterator[str]:
+def json_lines(events: Iterable[tuple[int, Event]]) -> str:
     """Each line is also a message."""
+    lines = []
     for _, event in events:
         line = json.dumps(stated := _stated(event), ensure_ascii=False)
-        yield (line if _survives(line) else json.dumps(stated)) + "\n"
+        lines.append((line if _survives(line) else json.dumps(stated)) + "\n")
+    return "".join(lines)
 
 
 def csv_header() -> str:
@@ -44,13 +46,13 @@ def csv_header() -> str:
     return "\ufeff" + ",".join((*FIELDS, MARK)) + "\r\n"
 
 
-def csv_lines(events: Iterable[tuple[int, Event]]) -> Iterator[str]:
+def csv_lines(events: Iterable[tuple[int, Event]]) -> str:
     lines = io.StringIO()
     csv.writer(lines).writerows(
         [*(_cell(stated.get(field)) for field in FIELDS), position]
         for position, stated in ((position, _stated(event)) for position, event in events)
     )
-    yield lines.getvalue()
+    return lines.getvalue()
 
 
 def _cell(value: object) -> str:

@@ -38,6 +38,8 @@ class Database:
                 "move it aside and import the logs again."
             ) from None
         self._writing = self._connect()
+        # An import touches the indexes all over, and 2 MB would be written out again and again.
+        self._writing.execute("PRAGMA cache_size = -65536")
 
     def _connect(self) -> sqlite3.Connection:
         connection = sqlite3.connect(
@@ -64,13 +66,18 @@ class Database:
                 yield connection
 
     def query(self, sql: str, *parameters: object) -> list[Any]:
+        with self.reader() as connection:
+            return connection.execute(sql, parameters).fetchall()
+
+    @contextmanager
+    def reader(self) -> Iterator[sqlite3.Connection]:
         """Reads what has been committed, and never waits for a writer."""
         try:
             connection = self._idle.pop()
         except IndexError:
             connection = self._connect()
         try:
-            return connection.execute(sql, parameters).fetchall()
+            yield connection
         finally:
             self._idle.append(connection)
 

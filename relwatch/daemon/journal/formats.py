@@ -7,6 +7,7 @@ that has been released never changes: a change to the format is one more step.
 import sqlite3
 from collections.abc import Callable, Sequence
 from contextlib import closing
+from functools import partial
 from pathlib import Path
 
 from relwatch.models.errors import InputError
@@ -50,13 +51,41 @@ INSERT INTO memory VALUES ('identity', '"' || lower(hex(randomblob(6))) || '"')
 """
 
 
-def _format_1(connection: sqlite3.Connection) -> None:
+# Format 1 named the batches of an import "file NAME DIGEST". Each batch is a run of positions.
+_FORMAT_2 = """
+CREATE TABLE imports (
+    number INTEGER PRIMARY KEY,
+    received INTEGER NOT NULL,
+    name TEXT NOT NULL,
+    digest TEXT NOT NULL,
+    format INTEGER NOT NULL
+);
+CREATE TABLE reports (
+    import INTEGER, first INTEGER, last INTEGER, PRIMARY KEY (import, first, last)
+) WITHOUT ROWID;
+CREATE TABLE retractions (position INTEGER PRIMARY KEY, import INTEGER NOT NULL UNIQUE);
+CREATE TABLE retracted (position INTEGER PRIMARY KEY, since INTEGER NOT NULL);
+ALTER TABLE batches ADD COLUMN import INTEGER;
+INSERT INTO imports (received, name, digest, format)
+    SELECT received, name, digest, 1 FROM (
+        SELECT min(batch) AS first, received, substr(source, -16) AS digest,
+            substr(source, 6, length(source) - 22) AS name
+        FROM batches WHERE source GLOB 'file *' GROUP BY digest
+    ) ORDER BY first;
+UPDATE batches SET import = (SELECT number FROM imports WHERE digest = substr(source, -16))
+    WHERE source GLOB 'file *';
+INSERT INTO reports SELECT import, min(position), max(position)
+    FROM events JOIN batches USING (batch) WHERE import IS NOT NULL GROUP BY batch
+"""
+
+
+def _run(script: str, connection: sqlite3.Connection) -> None:
     # One by one, because executescript would commit the transaction around this step.
-    for statement in _FORMAT_1.split(";"):
+    for statement in script.split(";"):
         connection.execute(statement)
 
 
-STEPS: Sequence[Step] = (_format_1,)
+STEPS: Sequence[Step] = (partial(_run, _FORMAT_1), partial(_run, _FORMAT_2))
 
 
 def migrate(connection: sqlite3.Connection, path: Path, steps: Sequence[Step]) -> None:

@@ -1,24 +1,31 @@
-"""The append-only record of events. Each distinct report is stored once, at a rising position."""
+"""The append-only record of events. Each distinct report is stored once, at a rising position.
 
-import json
-from collections.abc import Sequence
+Nothing is deleted when an import is retracted. The retraction takes a position of its own, and
+from that position on the import's events are not read.
+"""
+
+import sqlite3
+from collections.abc import Iterable, Iterator
 from pathlib import Path
 from types import TracebackType
-from typing import Any, NamedTuple, Self
+from typing import NamedTuple, Self
 
 from relwatch.adapters.event_fields import Intake
 from relwatch.daemon import clock
-from relwatch.daemon.journal.database import Database, digest
+from relwatch.daemon.journal import stored
+from relwatch.daemon.journal.database import Database
 from relwatch.daemon.journal.quarantine import Quarantine
 from relwatch.models.errors import InputError
-from relwatch.models.events.event import Event, Kind
+from relwatch.models.events.event import Event
 from relwatch.models.history.checkpoint import Stream
 
 FILE_NAME = "journal.sqlite"
+LIVE = 0
+"""In place of an import's number, for what came by any other way."""
 
-_COLUMNS = ("time", "kind", "component", "id", "outage", "feed")
-_SELECTED = ", ".join(f"events.{column}" for column in (*_COLUMNS, "detail"))
-_KINDS = {kind.value: kind for kind in Kind}
+_SELECTED = ", ".join(f"events.{column}" for column in (*stored.COLUMNS, "detail"))
+_STANDS = "NOT EXISTS (SELECT 1 FROM retracted r WHERE r.position = events.position AND since<=?1)"
+"""As of the position that is a query's first parameter."""
 
 
 class Receipt(NamedTuple):
@@ -50,24 +57,32 @@ class Journal:
 
     def append(self, intake: Intake, source: str) -> Receipt:
         """Durable when it returns."""
-        rows = list(map(_row, intake.events))
-        with self.database.transaction() as connection:
-            (batch,) = connection.execute(
-                "SELECT coalesce(max(batch), 0) + 1 FROM batches"
-            ).fetchone()
-            # Asking first keeps positions dense: an ignored insert would use one up.
-            stored = connection.executemany(
-                f"INSERT INTO events (batch, {', '.join(_COLUMNS)}, detail, digest)"
-                f" SELECT {batch}, ?, ?, ?, ?, ?, ?, ?, ? WHERE NOT EXISTS"
-                " (SELECT 1 FROM events WHERE component = ?3 AND time = ?1 AND digest = ?8)",
-                rows,
-            ).rowcount
-            if stored > 0:
-                connection.execute(
-                    "INSERT INTO batches VALUES (?, ?, ?)", (batch, clock.now(), source)
-                )
+        rows = list(map(stored.row_of, intake.events))
+        with self.database.transaction():
             self.quarantine.add(intake.rejected)
-        return Receipt(stored, len(rows) - stored, len(intake.rejected))
+            new = self.append_rows(rows, source, LIVE)
+        return Receipt(new, len(rows) - new, len(intake.rejected))
+
+    def append_rows(self, rows: list[stored.Row], source: str, import_number: int) -> int:
+        """Returns how many were new. Notes who reported them, as far as a retraction must know."""
+        with self.database.transaction() as connection:
+            batch = connection.execute("SELECT coalesce(max(batch), 0) + 1 FROM batches").fetchone()
+            new, known = stored.store(connection, batch[0], rows)
+            if new:
+                connection.execute(
+                    "INSERT INTO batches VALUES (?, ?, ?, ?)",
+                    (*batch, clock.now(), source, import_number or None),
+                )
+            if import_number == LIVE:
+                known = [position for position in known if _is_imported(connection, position)]
+            elif new:
+                (last,) = connection.execute("SELECT max(position) FROM events").fetchone()
+                known += range(last - new + 1, last + 1)
+            connection.executemany(
+                "INSERT OR IGNORE INTO reports VALUES (?, ?, ?)",
+                ((import_number, first, last) for first, last in runs(known)),
+            )
+        return new
 
     def position(self) -> int:
         return int(self.database.query("SELECT coalesce(max(position), 0) FROM events")[0][0])
@@ -80,65 +95,74 @@ class Journal:
         )
         return f"{self.identity} {position} {found}"
 
-    def between(self, after: int, through: int) -> list[tuple[int, Event]]:
+    def holds(self, made_at: int, position: int) -> bool:
+        """Whether what was read up to `made_at` is still read so at `position`."""
+        between = "SELECT 1 FROM retractions WHERE position > ? AND position <= ?"
+        return made_at <= position and not self.database.query(between, made_at, position)
+
+    def between(self, after: int, through: int, as_of: int = 0) -> list[tuple[int, Event]]:
+        """Without what is retracted at `through`, or at a later position `as_of`."""
         rows = self.database.query(
-            f"SELECT position, {_SELECTED} FROM events WHERE position > ? AND position <= ?",
+            f"SELECT position, {_SELECTED} FROM events"
+            f" WHERE position > ?2 AND position <= ?3 AND {_STANDS}",
+            max(through, as_of),
             after,
             through,
         )
-        return [(row[0], _event(row[1:])) for row in rows]
+        return [(row[0], stored.event_of(row[1:])) for row in rows]
+
+    def retracted_components(self, after: int, through: int) -> set[str]:
+        """Those that lost more than readings to a retraction between these positions."""
+        if self.holds(after, through):
+            return set()
+        rows = self.database.query(
+            "SELECT DISTINCT component FROM retracted CROSS JOIN events USING (position)"
+            " WHERE since > ? AND since <= ? AND kind != 'reading' AND component != ''",
+            after,
+            through,
+        )
+        return {component for (component,) in rows}
 
     def of_stream(self, stream: Stream, through: int) -> list[Event]:
-        where = "WHERE component = ? AND feed IS NULL AND +position <= ?"
+        where, index = "component = ?2 AND feed IS NULL AND +position <= ?1", ""
         if not stream.readings:
-            where = f"INDEXED BY events_but_readings {where} AND kind != 'reading'"
-        return list(filter(stream.holds, self._events(where, stream.component, through)))
-
-    def of_source(self, ending: str) -> list[Event]:
-        """The events that came from a source whose name ends so."""
-        batches = "SELECT batch FROM batches WHERE source LIKE '%' || ?"
-        return (
-            self._events(f"WHERE batch IN ({batches})", ending)
-            if self.database.query(batches, ending)
-            else []
-        )
+            where, index = f"{where} AND kind != 'reading'", "INDEXED BY events_but_readings"
+        events = self._events(where, through, stream.component, index=index)
+        return list(filter(stream.holds, events))
 
     def of_feeds(self, through: int) -> list[Event]:
-        return self._events(
-            "INDEXED BY events_of_feeds WHERE feed IS NOT NULL AND position <= ?", through
-        )
+        where = "feed IS NOT NULL AND position <= ?1"
+        return self._events(where, through, index="INDEXED BY events_of_feeds")
 
-    def relatives(self, after: int, through: int) -> list[Event]:
+    def relatives(self, after: int, through: int, as_of: int = 0) -> list[Event]:
         """The events up to `after` that share an id or an outage key with one beyond it."""
         return [
             event
             for key in ("id", "outage")
             for event in self._events(
-                f"WHERE position <= ?1 AND feed IS NULL AND (component, {key}) IN"
+                f"position <= ?2 AND feed IS NULL AND (component, {key}) IN"
                 f" (SELECT component, {key} FROM events NOT INDEXED"
-                f"  WHERE position > ?1 AND position <= ?2 AND {key} IS NOT NULL)"
+                f"  WHERE position > ?2 AND position <= ?3 AND {key} IS NOT NULL)"
                 f" AND {key} IS NOT NULL",
+                max(through, as_of),
                 after,
                 through,
                 index=f"INDEXED BY events_by_{key}",
             )
         ]
 
-    def _events(self, condition: str, *parameters: object, index: str = "") -> list[Event]:
-        sql = f"SELECT {_SELECTED} FROM events {index} {condition}"
-        return list(map(_event, self.database.query(sql, *parameters)))
+    def _events(self, where: str, as_of: int, *parameters: object, index: str) -> list[Event]:
+        sql = f"SELECT {_SELECTED} FROM events {index} WHERE {where} AND {_STANDS}"
+        return list(map(stored.event_of, self.database.query(sql, as_of, *parameters)))
 
 
-def _row(event: Event) -> tuple[object, ...]:
-    detail = {key: value for key, value in event.stated().items() if key not in _COLUMNS}
-    return (
-        *(event.time, event.kind.value, event.component, event.id, event.outage, event.feed),
-        json.dumps(detail, separators=(",", ":")) if detail else None,
-        digest(event.content().encode()),
-    )
+def runs(positions: Iterable[int]) -> Iterator[tuple[int, int]]:
+    """The first and the last of each unbroken run."""
+    own = set(positions)
+    firsts = sorted(position for position in own if position - 1 not in own)
+    return zip(firsts, sorted(p for p in own if p + 1 not in own), strict=True)
 
 
-def _event(row: Sequence[Any]) -> Event:
-    time, kind, component, id_, outage, feed, detail = row
-    more = json.loads(detail) if detail else {}
-    return Event(time, _KINDS[kind], component, id_, outage, feed=feed, **more)
+def _is_imported(connection: sqlite3.Connection, position: int) -> bool:
+    sql = "SELECT 1 FROM events JOIN batches USING (batch) WHERE position = ? AND import"
+    return bool(connection.execute(sql, (position,)).fetchall())

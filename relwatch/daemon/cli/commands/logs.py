@@ -14,6 +14,8 @@ from relwatch.daemon.cli.options import (
 
 app = typer.Typer()
 
+_DryRun = Annotated[bool, typer.Option("--dry-run", help="Show the outcome, and store nothing.")]
+
 
 @app.command()
 def init(
@@ -22,11 +24,14 @@ def init(
     timezone: Annotated[
         str | None, typer.Option(metavar="ZONE", help="For times without an offset. Default: UTC.")
     ] = None,
+    assets: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="A list of all assets, and their types.")
+    ] = None,
 ) -> None:
     """Print a first plant file, drafted from a log."""
     from relwatch.daemon.cli import logs
 
-    logs.init(log, column_map, timezone)
+    logs.init(log, column_map, timezone, assets)
 
 
 @app.command("import")
@@ -38,11 +43,54 @@ def import_logs(
     anyway: Annotated[
         bool, typer.Option("--anyway", help="Also if a file was read otherwise before.")
     ] = False,
+    dry_run: _DryRun = False,
+    as_json: JsonOption = False,
 ) -> None:
     """Add logs to the journal."""
     from relwatch.daemon.cli import logs
 
-    logs.import_logs(plant, files, data, column_map, anyway=anyway)
+    logs.import_logs(
+        plant, files, data, column_map, anyway=anyway, dry_run=dry_run, as_json=as_json
+    )
+
+
+@app.command()
+def imports(data: DataOption, as_json: JsonOption = False) -> None:
+    """List the imports."""
+    from relwatch.daemon.cli import logs
+
+    logs.list_imports(data, as_json=as_json)
+
+
+@app.command()
+def retract(
+    which: Annotated[str, typer.Argument(metavar="IMPORT", help="Its number, or its file's name.")],
+    data: DataOption,
+    as_json: JsonOption = False,
+) -> None:
+    """Take a whole import back."""
+    from relwatch.daemon.cli import logs
+
+    logs.retract(which, data, as_json=as_json)
+
+
+@app.command()
+def export(
+    data: DataOption,
+    form: Annotated[
+        str | None, typer.Option("--format", metavar="F", help="jsonl (default) or csv.")
+    ] = None,
+    output: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="A new file. Default: standard output.")
+    ] = None,
+    position: Annotated[
+        int | None, typer.Option(metavar="N", help="The journal as it was at this position.")
+    ] = None,
+) -> None:
+    """Write the journal as a file that imports to the same result."""
+    from relwatch.daemon.cli import logs
+
+    logs.export(data, form, output, position)
 
 
 @app.command()

@@ -1,0 +1,165 @@
+"""The imports in a journal: which positions each one reported, and taking one back.
+
+An import is one file's content, however often and under whichever map it was read. It reports the
+events that it stored and those that it found there. A retraction leaves those that another
+standing import, or a live feed, has reported too.
+"""
+
+import re
+import sqlite3
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from datetime import datetime
+
+from relwatch.daemon import clock
+from relwatch.daemon.journal import stored
+from relwatch.daemon.journal.formats import STEPS
+from relwatch.daemon.journal.journal import LIVE, Journal
+from relwatch.models.errors import InputError, listing
+from relwatch.models.events.event import Event, Kind
+from relwatch.models.instants import Instant, to_datetime
+
+_NOT_RETRACTED = "NOT IN (SELECT import FROM retractions)"
+
+
+@dataclass(frozen=True)
+class Import:
+    number: int
+    name: str
+    received: datetime
+    events: int
+    """The distinct events that it reported."""
+    retracted_at: int | None
+    """The position of its retraction."""
+
+
+@dataclass(frozen=True)
+class Retraction:
+    number: int
+    name: str
+    retracted: int
+    kept: int
+    """Events that another source has reported too."""
+    journal_position: int
+    warnings: list[str]
+
+
+class Imports:
+    def __init__(self, journal: Journal) -> None:
+        self._journal, self._database = journal, journal.database
+
+    def add(self, name: str, digest: str, events: Sequence[Event]) -> tuple[int, int]:
+        """In one commit. Returns the import's number, and how many events were new."""
+        rows = list(map(stored.row_of, events))
+        with self._database.transaction() as connection:
+            number = self.standing(digest) or int(
+                connection.execute(
+                    "INSERT INTO imports (received, name, digest, format) VALUES (?, ?, ?, ?)",
+                    (clock.now(), name, digest, len(STEPS)),
+                ).lastrowid
+                or 0
+            )
+            return number, self._journal.append_rows(rows, f"file {name} {digest}", number)
+
+    def unknown(self, events: Sequence[Event]) -> int:
+        """How many `add` would find new."""
+        with self._database.reader() as connection:
+            return stored.unknown(connection, list(map(stored.row_of, events)))
+
+    def standing(self, digest: str) -> int | None:
+        """The import of this content that has not been retracted."""
+        sql = f"SELECT number FROM imports WHERE digest = ? AND number {_NOT_RETRACTED}"
+        return next((int(number) for (number,) in self._database.query(sql, digest)), None)
+
+    def is_of_format_1(self, number: int) -> bool:
+        return bool(
+            self._database.query("SELECT 1 FROM imports WHERE number = ? AND format = 1", number)
+        )
+
+    def reported(self, number: int) -> list[tuple[str, str, Instant]]:
+        """Component, kind and time of the import's events."""
+        return self._database.query(
+            "SELECT component, kind, time FROM reports CROSS JOIN events"
+            " ON position BETWEEN first AND last WHERE import = ?",
+            number,
+        )
+
+    def all(self) -> list[Import]:
+        rows = self._database.query(
+            "SELECT number, name, received, position FROM imports"
+            " LEFT JOIN retractions ON import = number ORDER BY number"
+        )
+        return [
+            Import(number, name, to_datetime(received), self._size(number), position)
+            for number, name, received, position in rows
+        ]
+
+    def _size(self, number: int) -> int:
+        size = reach = 0
+        sql = "SELECT first, last FROM reports WHERE import = ? ORDER BY first"
+        for first, last in self._database.query(sql, number):
+            size += max(last - max(first - 1, reach), 0)
+            reach = max(reach, last)
+        return size
+
+    def named(self, text: str) -> int:
+        """The number of an import, from that number or from its file's name."""
+        every = self.all()
+        found = [own.number for own in every if str(own.number) == text] or [
+            own.number for own in every if own.name == text and own.retracted_at is None
+        ]
+        if len(found) > 1:
+            raise InputError(
+                f'"{text}" is the imports {listing([*map(str, found)])}. Give a number.'
+            )
+        if not found:
+            raise InputError(
+                f'there is no standing import "{text}". "relwatch imports" lists them.'
+            )
+        return found[0]
+
+    def retract(self, number: int) -> Retraction:
+        with self._database.transaction() as connection:
+            found = connection.execute(
+                f"SELECT name, format FROM imports WHERE number = ? AND number {_NOT_RETRACTED}",
+                (number,),
+            ).fetchone()
+            if found is None:
+                raise InputError(f"import {number} is not there, or has been retracted already.")
+            name, journal_format = found
+            position = self._mark(connection, number)
+            retracted = connection.executemany(
+                "INSERT OR IGNORE INTO retracted SELECT position, ? FROM events"
+                " JOIN batches USING (batch) WHERE position BETWEEN ? AND ? AND import",
+                ((position, *run) for run in _alone(connection, number, position)),
+            ).rowcount
+            connection.execute("INSERT INTO retracted VALUES (?1, ?1)", (position,))
+        told = (
+            "An earlier release imported it, and did not note which of its events other sources "
+            "reported too. Import the files again that overlap it."
+        )
+        kept = self._size(number) - retracted
+        return Retraction(number, name, retracted, kept, position, [told] * (journal_format == 1))
+
+    def _mark(self, connection: sqlite3.Connection, number: int) -> int:
+        """Takes the next position, with an event that is never read."""
+        mark = Event(clock.now(), Kind.RETRACT, id=f"import {number}")
+        self._journal.append_rows([stored.row_of(mark)], "relwatch", LIVE)
+        (position,) = connection.execute("SELECT max(position) FROM events").fetchone()
+        connection.execute("INSERT INTO retractions VALUES (?, ?)", (position, number))
+        return int(position)
+
+
+def _alone(connection: sqlite3.Connection, number: int, end: int) -> Iterator[tuple[int, int]]:
+    """The runs of positions below `end` that this import has reported and no standing source."""
+    mask = bytearray(end)
+
+    def paint(runs: Iterable[tuple[int, int]], value: bytes) -> None:
+        for first, last in runs:
+            mask[first : last + 1] = value * (last + 1 - first)
+
+    paint(connection.execute("SELECT first, last FROM reports WHERE import = ?", (number,)), b"x")
+    paint(
+        connection.execute(f"SELECT first, last FROM reports WHERE import {_NOT_RETRACTED}"), b"\0"
+    )
+    return iter([(run.start(), run.end() - 1) for run in re.finditer(b"x+", mask)])
