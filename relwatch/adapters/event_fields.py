@@ -89,6 +89,8 @@ class EventForm(Form):
     recovered: bool = False
     hidden: bool = False
     """On a failure: it was found, by a test or a demand, some time after it happened."""
+    severity: Literal["warning", "degraded", "failure"] | None = None
+    """On a task done wrongly: how grave the effect was."""
     recommendation: _Label = None
     decision: Literal["accept", "defer", "dismiss"] | None = None
     until: Annotated[str, BeforeValidator(_time_text)] | None = None

@@ -19,7 +19,9 @@ def document(result: Any) -> Any:
     if result is None or isinstance(result, str | int):
         return result
     if isinstance(result, Estimate):
-        return {"point": document(result.point), **(document(result.spread) or {})}
+        simulated = {"standard_error": result.standard_error, "bound": result.bound}
+        more = {key: document(value) for key, value in simulated.items() if value is not None}
+        return {"point": document(result.point), **(document(result.spread) or {}), **more}
     if isinstance(result, datetime):
         return result.isoformat().replace("+00:00", "Z")
     if isinstance(result, Mapping):

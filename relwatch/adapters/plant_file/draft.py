@@ -9,8 +9,7 @@ from zoneinfo import ZoneInfo
 
 from relwatch.models.errors import counted
 from relwatch.models.events.event import Event
-from relwatch.models.history.record import ComponentRecord, record_of_events
-from relwatch.models.history.tally import total
+from relwatch.models.history.record import Record, record_of_events
 from relwatch.models.instants import HOUR, iso
 from relwatch.models.plant.plant import Component, Plant
 
@@ -24,9 +23,10 @@ def draft(name: str, events: Sequence[Event], types: Mapping[str, str], zone: Zo
     since, until = min(event.time for event in events), max(event.time for event in events)
     components = {own: replace(_BLANK, name=own) for own in names}
     plant = Plant(name, "", zone, since, until, components)
-    by_type: dict[str, list[ComponentRecord]] = defaultdict(list)
-    for own, record in record_of_events(plant, events, until).components.items():
-        by_type[types.get(own, _UNTYPED)].append(record)
+    record = record_of_events(plant, events, until)
+    by_type: dict[str, list[str]] = defaultdict(list)
+    for own in names:
+        by_type[types.get(own, _UNTYPED)].append(own)
     lines = [
         "format: 1",
         f"name: {_scalar(name)}",
@@ -39,7 +39,7 @@ def draft(name: str, events: Sequence[Event], types: Mapping[str, str], zone: Zo
         "",
         "# Weak priors, taken from the log itself. Data-sheet values are better here.",
         "types:",
-        *(line for own, records in by_type.items() for line in _type(own, records)),
+        *(line for own, members in by_type.items() for line in _type(own, members, record)),
         "",
         "# Add the components that never appear in the log. Without their uptime, a type looks",
         "# worse than it is.",
@@ -55,10 +55,11 @@ def draft(name: str, events: Sequence[Event], types: Mapping[str, str], zone: Zo
     return "\n".join(lines) + "\n"
 
 
-def _type(name: str, records: Sequence[ComponentRecord]) -> list[str]:
-    failures, repairs, repair_time = total(e for own in records for e in own.tally.modes.values())
-    uptime_h = sum(own.uptime_h for own in records)
-    repair_h = repair_time / HOUR
+def _type(name: str, members: Sequence[str], record: Record) -> list[str]:
+    failures = sum(record.components[own].tally.failures for own in members)
+    uptime_h = sum(record.components[own].uptime_h for own in members)
+    seen = [repair for own in members for repair in record.timelines[own].repairs]
+    repairs, repair_h = sum(own.finished for own in seen), sum(own.lasted for own in seen) / HOUR
     rate = (
         f"{(failures or 0.5) / uptime_h:.3g}/h  # {counted(failures, 'failure')} in "
         if uptime_h

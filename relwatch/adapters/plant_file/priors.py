@@ -6,6 +6,7 @@ from typing import Annotated, Self
 from pydantic import BeforeValidator, Field, PlainValidator, model_validator
 
 from relwatch.adapters import units
+from relwatch.adapters.plant_file.generic_priors import rate_prior
 from relwatch.adapters.validation import Form, Hours, PerHour, text_schema
 from relwatch.models.plant.priors import (
     BARE_DURATION_SHAPE,
@@ -50,14 +51,19 @@ class RateForm(Form):
     gamma: GammaForm | None = None
     fixed: PerHour | None = None
     """Never learned, and without uncertainty."""
+    generic: str | None = None
+    """The code of a built-in prior."""
 
     @model_validator(mode="after")
     def _stated_once(self) -> Self:
-        ways = '"fixed", "gamma", and "mean" with "error_factor"'
-        _one_way(self, ways, self.mean, self.gamma, self.fixed)
+        ways = '"fixed", "gamma", "generic", and "mean" with "error_factor"'
+        _one_way(self, ways, self.mean, self.gamma, self.fixed, self.generic)
+        self.prior()
         return self
 
     def prior(self) -> Prior:
+        if self.generic is not None:
+            return rate_prior(self.generic)
         if self.gamma is not None:
             return Prior(self.gamma.shape / self.gamma.exposure, self.gamma.shape)
         if self.mean is None:

@@ -8,11 +8,16 @@ from relwatch.models.errors import InputError
 from relwatch.models.history.checkpoint import Checkpoint, Stream, by_stream
 from relwatch.models.history.observation import Observation, observe
 from relwatch.models.history.record import Record, record, seen_by, service
-from relwatch.models.history.spans import Span
 from relwatch.models.instants import NEVER, Instant
 from relwatch.models.plant.plant import Plant
 
 _EVENTS_AT_ONCE = 100_000
+
+
+def _premise(plant: Plant, stream: Stream) -> str:
+    """What of the plant file a stream's totals depend on."""
+    name = stream.component
+    return repr(plant.learning.signals_of.get(name) if stream.readings else service(plant, name))
 
 
 @dataclass(frozen=True)
@@ -22,7 +27,7 @@ class Ledger:
     position: int = 0
     observation: Observation = field(default_factory=lambda: Observation((), ()))
     checkpoints: Mapping[Stream, Checkpoint] = field(default_factory=dict)
-    services: Mapping[str, Span] = field(default_factory=dict)
+    premises: Mapping[Stream, str] = field(default_factory=dict)
 
     def advanced(
         self, plant: Plant, journal: Journal, at: Instant, position: int | None = None
@@ -39,20 +44,17 @@ class Ledger:
         outdated = {
             stream
             for stream, checkpoint in self.checkpoints.items()
-            if checkpoint.folded.last_event > at
-            or (
-                not stream.readings
-                and (
-                    checkpoint.cut >= agreed_before
-                    or self.services[stream.component] != service(plant, stream.component)
-                )
-            )
+            if checkpoint.folded.reach > at
+            or self.premises[stream] != _premise(plant, stream)
+            or (not stream.readings and checkpoint.cut >= agreed_before)
         }
         checkpoints = dict(self.checkpoints)
 
         def keep(stream: Stream, checkpoint: Checkpoint) -> None:
             seen = seen_by(plant, stream.component, observation, at)
-            checkpoints[stream] = checkpoint.compacted(seen, at)
+            checkpoints[stream] = checkpoint.compacted(
+                seen, at, plant.learning.signals_of.get(stream.component, {})
+            )
 
         for after in range(self.position, position, _EVENTS_AT_ONCE):
             through = min(after + _EVENTS_AT_ONCE, position)
@@ -71,8 +73,8 @@ class Ledger:
                 keep(stream, Checkpoint(tuple(journal.of_stream(stream, position))))
             elif checkpoint.tail:
                 keep(stream, checkpoint)
-        services = {stream.component: service(plant, stream.component) for stream in checkpoints}
-        return Ledger(position, observation, checkpoints, services)
+        premises = {stream: _premise(plant, stream) for stream in checkpoints}
+        return Ledger(position, observation, checkpoints, premises)
 
     def record(self, plant: Plant, at: Instant) -> Record:
         """For the plant and instant that the ledger was advanced to."""

@@ -59,7 +59,7 @@ class Assessor:
     def __init__(self, plant: Plant) -> None:
         self.plant = plant
         self._identity = ModelIdentity(plant.name, plant.fingerprint)
-        self._priors = posteriors(plant, {})
+        self._priors = posteriors(plant)
         self.systems = {
             name: Compiled(SystemModel(plant, system), means(self._priors))
             for name, system in plant.systems.items()
@@ -90,7 +90,7 @@ class Assessor:
 
     def _known(self, record: Record, options: Options) -> tuple[Learned, Wear, Question]:
         plant, horizon_h = self.plant, options.horizon_h or 720.0
-        learned = Learned(posteriors(plant, record.components))
+        learned = Learned(posteriors(plant, record))
         wear = wear_of(plant, record, learned, horizon_h)
         planned = frozenset(
             name
@@ -122,7 +122,10 @@ class Assessor:
                 {leaf: own.mean_unavailability for leaf, own in members.items()},
                 {leaf: owner for leaf, owner in owners.items() if owner in plant.components},
             )
-            state = system_state(plant, model.system, present, stale=record.blind_since is not None)
+            lost = any(record.components[own.name].out_of_contact for own in model.components)
+            state = system_state(
+                plant, model.system, present, stale=lost or record.blind_since is not None
+            )
             systems[name] = SystemResult(state, exposure.single_points(present.down), figures)
         solved = {name: own.figures for name, own in systems.items()}
         situation = Situation(

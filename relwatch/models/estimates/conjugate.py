@@ -12,8 +12,7 @@ from collections import defaultdict
 from collections.abc import Callable, Iterator, Mapping
 
 from relwatch.models.estimates.posterior import Parameter, Posterior, Posteriors, Role
-from relwatch.models.history.record import ComponentRecord
-from relwatch.models.history.tally import Evidence, total
+from relwatch.models.history.record import ComponentRecord, Record
 from relwatch.models.instants import HOUR
 from relwatch.models.plant.plant import CommonCause, Plant
 from relwatch.models.plant.priors import Prior
@@ -25,20 +24,24 @@ _Records = Mapping[str, ComponentRecord]
 _Learned = Iterator[tuple[Parameter, Posterior]]
 
 
-def posteriors(plant: Plant, records: _Records) -> Posteriors:
-    """With no records, these are the priors."""
-    evidence: dict[str, list[Evidence]] = defaultdict(list)
-    for name, own in records.items():
-        for label, part in own.tally.modes.items():
-            evidence[plant.components[name].mode(label).name].append(part)
+def posteriors(plant: Plant, record: Record | None = None) -> Posteriors:
+    """With no record, these are the priors."""
+    records = record.components if record else {}
 
     def of_rate(component: str, mode: str, prior: Prior) -> tuple[int, float]:
-        uptime_h = records[component].uptime_h if component in records else 0
-        return total(evidence[mode]).failures, prior.mean * uptime_h
+        if record is None:
+            return 0, 0
+        named = plant.components[component].mode
+        own = (o.repeats for o in record.timelines[component].counted if named(o.mode).name == mode)
+        return sum(own), prior.mean * records[component].uptime_h
 
-    def of_repairs(_component: str, mode: str, prior: Prior) -> tuple[int, float]:
-        seen = total(evidence[mode])
-        return seen.repairs, seen.repair_time / HOUR / (prior.mean or math.inf)
+    def of_repairs(component: str, mode: str, prior: Prior) -> tuple[int, float]:
+        named = plant.components[component].mode
+        every = record.timelines[component].repairs if record else []
+        own = [
+            (whole, lasted) for outage, lasted, whole in every if named(outage.mode).name == mode
+        ]
+        return sum(w for w, _ in own), sum(d for _, d in own) / HOUR / (prior.mean or math.inf)
 
     return dict(
         [

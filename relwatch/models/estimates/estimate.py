@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from typing import Literal
 
 import numpy as np
 
@@ -23,6 +24,10 @@ class Spread:
 class Estimate:
     point: float
     spread: Spread | None = None
+    standard_error: float | None = None
+    """Of a simulated point."""
+    bound: Literal["upper", "lower"] | None = None
+    """The point is only a 95 % bound, because the event was too rare for the histories run."""
 
 
 def from_draws(point: float, draws: Array | None, *, bounded: bool = True) -> Estimate:

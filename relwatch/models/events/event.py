@@ -62,6 +62,8 @@ class Event:
     """On `feed_up` or `contact_restored`: what happened meanwhile has been kept, and follows."""
     hidden: bool = False
     """On a failure: it was found, by a test or a demand, some time after it happened."""
+    severity: str | None = None
+    """On a task done wrongly: warning, degraded or failure."""
     recommendation: str | None = None
     decision: str | None = None
     until: Instant | None = None

@@ -7,7 +7,7 @@ first event. A checkpoint with everything in its tail is the history from scratc
 """
 
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
@@ -15,9 +15,14 @@ from relwatch.models.events.event import OUTAGE_KINDS, Event, Kind
 from relwatch.models.events.identity import Standing, standing
 from relwatch.models.history.observation import Observation
 from relwatch.models.history.outages import outages
+from relwatch.models.history.series import Series
 from relwatch.models.history.spans import union
 from relwatch.models.history.tally import Tally, tally
-from relwatch.models.instants import DAWN, Instant
+from relwatch.models.instants import DAWN, SECOND, Instant
+from relwatch.models.plant.signals import Signal
+
+_JITTER = 10 * SECOND
+"""Readings stay in the tail for so long, because they come slightly out of order."""
 
 
 class Stream(NamedTuple):
@@ -47,6 +52,8 @@ class Checkpoint:
     folded: Tally = field(default_factory=Tally)
     cut: Instant = DAWN
     """The time of the last folded event that starts or ends an outage."""
+    series: Mapping[str, Series] = field(default_factory=dict)
+    """The folded readings of the signals that the plant uses."""
 
     def accepts(self, events: Iterable[Event], relatives: Iterable[Event]) -> bool:
         """Whether `events` leave the folded part as it is.
@@ -56,20 +63,29 @@ class Checkpoint:
         return set(relatives) <= set(self.tail) and not any(
             (event.kind is Kind.RETRACT and not event.id and not event.outage)
             or (event.kind in OUTAGE_KINDS and event.time <= self.cut)
+            or (
+                event.kind is Kind.READING
+                and event.signal in self.series
+                and event.time <= self.series[event.signal or ""].last_time
+            )
             for event in events
         )
 
     def extended(self, events: Iterable[Event]) -> "Checkpoint":
         return replace(self, tail=(*self.tail, *events))
 
-    def compacted(self, seen: Observation, at: Instant) -> "Checkpoint":
+    def compacted(
+        self, seen: Observation, at: Instant, signals: Mapping[str, Signal]
+    ) -> "Checkpoint":
         """The same history for every instant from `at` on, with as short a tail as possible."""
         entries = standing(self.tail)
         busy_from = _busy_from([entry.event for entry in entries], at)
         settled: list[Standing] = []
         tail = [event for event in self.tail if event.kind is Kind.RETRACT]
+        limits = dict.fromkeys(OUTAGE_KINDS, busy_from)
+        limits[Kind.READING] = at - _JITTER if signals else at + 1
         for entry in entries:
-            if entry.event.time < (busy_from if entry.event.kind in OUTAGE_KINDS else at + 1):
+            if entry.event.time < limits.get(entry.event.kind, at + 1):
                 settled.append(entry)
             else:
                 tail += entry.versions
@@ -80,7 +96,20 @@ class Checkpoint:
             tuple(tail),
             self.folded + tally(settled, outages(switching), seen),
             switching[-1].time if switching else self.cut,
+            self.series_with(settled, signals),
         )
+
+    def series_with(
+        self, entries: Iterable[Standing], signals: Mapping[str, Signal]
+    ) -> dict[str, Series]:
+        readings: dict[str, list[Event]] = defaultdict(list)
+        for event, _ in entries if signals else ():
+            if event.kind is Kind.READING and event.signal in signals:
+                readings[event.signal or ""].append(event)
+        return dict(self.series) | {
+            name: self.series.get(name, Series(signals[name])).extended(own)
+            for name, own in readings.items()
+        }
 
 
 def _busy_from(events: Sequence[Event], at: Instant) -> Instant:

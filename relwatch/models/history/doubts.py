@@ -52,6 +52,11 @@ def doubts(plant: Plant, record: Record) -> Iterator[str]:
     if (blind_since := record.blind_since) is not None:
         yield _blindness(plant, record, blind_since)
     yield from _silence(plant, record)
+    if lost := [name for name, own in record.components.items() if own.out_of_contact]:
+        yield (
+            f"Out of contact: {listing(lost)}. Their time is not uptime, and forecasts start from "
+            "their last known state."
+        )
     if record.unmatched:
         names = list(record.unmatched)
         yield (
@@ -73,7 +78,7 @@ def doubts(plant: Plant, record: Record) -> Iterator[str]:
         modes = plant.components[name].modes
         labels = {mode.name.removeprefix(f"{name}.") for mode in modes}
         if modes[1:] and (
-            vague := sum(e.failures for m, e in own.tally.modes.items() if m not in labels)
+            vague := sum(o.repeats for o in record.timelines[name].counted if o.mode not in labels)
         ):
             yield (
                 f'{name}: {counted(vague, "failure")} without a known "mode", taken as '

@@ -54,22 +54,23 @@ def observe(plant: Plant, feed_events: Iterable[Event], at: Instant) -> Observat
     for event, _ in standing(feed_events):
         if event.time <= at:
             by_feed[event.feed].append(event)
-    alive = union(span for events in by_feed.values() for span in _alive(events))
+    live = union(span for events in by_feed.values() for span in alive(events, Kind.FEED_DOWN))
     live_since = min((events[0].time for events in by_feed.values()), default=NEVER)
     since = DAWN if plant.observed_since is None else plant.observed_since
     window = [(since, NEVER)]
     if (until := plant.observed_until) is not None:
-        live_since = min((max(start, until) for start, end in alive if end > until), default=NEVER)
+        live_since = min((max(start, until) for start, end in live if end > until), default=NEVER)
         window = union([(since, until), *([(live_since, NEVER)] if live_since < NEVER else [])])
-    gaps = subtract([(max(live_since, since), NEVER)], alive)
+    gaps = subtract([(max(live_since, since), NEVER)], live)
     return Observation(tuple(window), tuple(gaps), live_since)
 
 
-def _alive(events: Sequence[Event]) -> list[Span]:
+def alive(events: Sequence[Event], ending: Kind) -> list[Span]:
+    """Events of any other kind start a span, or take back the last end if they have `recovered`."""
     spans: list[Span] = []
-    for event in sorted(events, key=lambda e: (e.time, e.kind is Kind.FEED_UP, not e.recovered)):
+    for event in sorted(events, key=lambda e: (e.time, e.kind is not ending, not e.recovered)):
         running = bool(spans) and spans[-1][1] == NEVER
-        if event.kind is Kind.FEED_DOWN:
+        if event.kind is ending:
             if running:
                 spans[-1] = (spans[-1][0], event.time)
         elif event.recovered and spans:

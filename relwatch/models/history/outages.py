@@ -27,6 +27,20 @@ class Outage(NamedTuple):
     """`NEVER` while it is open."""
     repeats: int = 1
     mode: str = ""
+    cause: str = ""
+    hidden: bool = False
+    """It was found at `start`, and happened some time before."""
+
+    @classmethod
+    def opened_by(cls, event: Event) -> "Outage":
+        return cls(
+            event.time, NEVER, event.count, event.mode or "", event.cause or "", event.hidden
+        )
+
+    @property
+    def rank(self) -> tuple[Instant, int, str, bool, bool, str]:
+        """Of several that start together, the first in this order speaks for all."""
+        return self.start, -self.repeats, self.mode, not self.hidden, not self.cause, self.cause
 
 
 @dataclass(frozen=True)
@@ -89,14 +103,13 @@ def _switched(events: Sequence[Event], start: Kind, ends: tuple[Kind, ...]) -> l
     found: list[Outage] = []
     for time, simultaneous in groupby(events, key=lambda event: event.time):
         together = list(simultaneous)
-        starts = ((event.count, event.mode or "") for event in together if event.kind is start)
-        repeats, mode = max(starts, default=(0, ""))
+        starts = [Outage.opened_by(event) for event in together if event.kind is start]
         ended = any(event.kind in ends for event in together)
         if found and found[-1].end == NEVER:
-            if ended and not repeats:
+            if ended and not starts:
                 found[-1] = found[-1]._replace(end=time)
-        elif repeats:
-            found.append(Outage(time, time if ended else NEVER, repeats, mode))
+        elif starts:
+            found.append(max(starts)._replace(end=time if ended else NEVER))
     return found
 
 
@@ -115,10 +128,10 @@ def _paired(
     closing = ends if any(event.kind in ends for event in events) else other_ends
     found: list[Outage] = []
     for event in sorted(
-        events, key=lambda e: (e.time, e.kind is not start, -e.count, e.mode or "")
+        events, key=lambda e: (e.time, e.kind is not start, Outage.opened_by(e).rank)
     ):
         if event.kind is start and (not found or found[-1].end != NEVER):
-            found.append(Outage(event.time, NEVER, event.count, event.mode or ""))
+            found.append(Outage.opened_by(event))
         elif event.kind in closing and found:
             found[-1] = found[-1]._replace(end=event.time)
     # An imported row without a key is given its start time as one. No live feed knows that key.
@@ -130,9 +143,7 @@ def _paired(
 
 def _merged(intervals: Iterable[Outage]) -> list[Outage]:
     merged: list[Outage] = []
-    for outage in sorted(
-        intervals, key=lambda outage: (outage.start, -outage.repeats, outage.mode)
-    ):
+    for outage in sorted(intervals, key=lambda outage: outage.rank):
         if merged and outage.start <= merged[-1].end:
             merged[-1] = merged[-1]._replace(end=max(merged[-1].end, outage.end))
         else:

@@ -4,15 +4,18 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Literal
 
-from relwatch.models.events.event import Event
-from relwatch.models.events.identity import standing
+from relwatch.models.events.event import Event, Kind
+from relwatch.models.events.identity import Standing, standing
 from relwatch.models.history.checkpoint import Checkpoint, Stream, by_stream
 from relwatch.models.history.observation import Observation, observe
 from relwatch.models.history.outages import Outages, outages
-from relwatch.models.history.spans import length
+from relwatch.models.history.series import Series
+from relwatch.models.history.spans import intersect, length, subtract
 from relwatch.models.history.tally import Tally, tally
+from relwatch.models.history.timeline import Timeline
 from relwatch.models.instants import DAWN, HOUR, NEVER, Instant
 from relwatch.models.plant.plant import Component, Plant
+from relwatch.models.plant.signals import Sensor
 
 State = Literal["up", "failed", "maintenance", "unknown"]
 
@@ -33,6 +36,7 @@ class ComponentRecord:
     stuck: str | None
     mode: str
     """Of the failure that it is down with, if that names one."""
+    out_of_contact: bool
 
     @property
     def downtime_h(self) -> float:
@@ -49,6 +53,15 @@ class Record:
     """Over the plant's components, and the events that name no component."""
     unmatched: Mapping[str, int]
     """Events per component that the plant file does not name."""
+    timelines: Mapping[str, Timeline]
+    """Of every component, of the plant at large (""), and of any other name that has events."""
+    series: Mapping[Sensor, Series]
+    """Of the sensors that the plant uses, if they have readings."""
+
+    def all_of(self, kind: Kind) -> list[Event]:
+        """In order of time, whatever they name."""
+        events = (event for timeline in self.timelines.values() for event in timeline.of(kind))
+        return sorted(events, key=lambda event: event.time)
 
     @property
     def blind_since(self) -> Instant | None:
@@ -78,55 +91,71 @@ def record(
     plant: Plant, checkpoints: Mapping[Stream, Checkpoint], observation: Observation, at: Instant
 ) -> Record:
     totals = {}
+    series: dict[Sensor, Series] = {}
     for name in sorted({"", *plant.components, *(stream.component for stream in checkpoints)}):
-        own, found = _up_to(
-            checkpoints.get(Stream(name, False), _NO_EVENTS), plant, name, observation, at
-        )
+        seen = seen_by(plant, name, observation, at)
+        own, found, _ = _up_to(checkpoints.get(Stream(name, False), _NO_EVENTS), seen, at)
         if readings := checkpoints.get(Stream(name, True)):
-            own += _up_to(readings, plant, name, observation, at)[0]
+            more, _, entries = _up_to(readings, seen, at)
+            signals = readings.series_with(entries, plant.learning.signals_of.get(name, {}))
+            series |= {Sensor(name, signal): each.closed(at) for signal, each in signals.items()}
+            own += more
         totals[name] = own, found
-    total = sum((totals[name][0] for name in plant.components), totals[""][0])
+    total = sum((totals[name][0].without_lists() for name in ("", *plant.components)), Tally())
     start = plant.observed_since
     if start is None:
         start = min(total.first_event, observation.live_since, at)
     since_start = observation.within(start, NEVER)
     blind = observation.blind_since(at) is not None
+    timelines = {
+        name: Timeline(own.failed, own.planned, own.kept, seen_by(plant, name, since_start, at))
+        for name, (own, _) in totals.items()
+    }
     components = {
-        name: _component_record(
-            component, *totals[name], seen_by(plant, name, since_start, at), at, blind=blind
-        )
+        name: _component_record(component, *totals[name], timelines[name], at, blind=blind)
         for name, component in plant.components.items()
     }
+    named = {"", *components, *plant.learning.signals_of, *plant.operation.duties}
     unmatched = {
-        name: own.events
-        for name, (own, _) in totals.items()
-        if name and name not in components and own.events
+        name: own.events for name, (own, _) in totals.items() if name not in named and own.events
     }
-    return Record(at, start, observation, components, total, unmatched)
+    return Record(at, start, observation, components, total, unmatched, timelines, series)
 
 
 def _up_to(
-    checkpoint: Checkpoint, plant: Plant, name: str, observation: Observation, at: Instant
-) -> tuple[Tally, Outages]:
+    checkpoint: Checkpoint, seen: Observation, at: Instant
+) -> tuple[Tally, Outages, list[Standing]]:
     if not checkpoint.tail:
-        return checkpoint.folded, _NO_OUTAGES
+        return checkpoint.folded, _NO_OUTAGES, []
     entries = [entry for entry in standing(checkpoint.tail) if entry.event.time <= at]
     found = outages(entry.event for entry in entries)
-    return checkpoint.folded + tally(entries, found, seen_by(plant, name, observation, at)), found
+    return checkpoint.folded + tally(entries, found, seen), found, entries
 
 
 def _component_record(
-    component: Component, own: Tally, found: Outages, seen: Observation, at: Instant, *, blind: bool
+    component: Component,
+    own: Tally,
+    found: Outages,
+    timeline: Timeline,
+    at: Instant,
+    *,
+    blind: bool,
 ) -> ComponentRecord:
+    seen, lost = timeline.seen, timeline.out_of_contact
+    out_of_contact = bool(lost) and lost[-1][1] == NEVER
     in_service = component.in_service <= at < component.retired
     # Without news, "up" becomes "unknown", but what was down is not presumed to have recovered.
-    state: State = "up" if in_service and not blind else "unknown"
+    state: State = "up" if in_service and not (blind or out_of_contact) else "unknown"
     down_since = None
     if in_service and found.failed and found.failed[-1].end == NEVER:
         state, down_since = "failed", found.failed[-1].start
     elif in_service and found.planned and found.planned[-1].end == NEVER:
         state, down_since = "maintenance", found.planned[-1].start
     unknown = length(seen.gaps) - own.downtime_in_gaps
+    if lost:
+        unknown += length(
+            subtract(intersect(subtract(seen.window, seen.gaps), lost), timeline.down)
+        )
     return ComponentRecord(
         tally=own,
         state=state,
@@ -137,4 +166,5 @@ def _component_record(
         unknown_h=unknown / HOUR,
         stuck=found.stuck,
         mode=found.failed[-1].mode if state == "failed" else "",
+        out_of_contact=out_of_contact and in_service,
     )

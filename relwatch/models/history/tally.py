@@ -2,11 +2,11 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, field, fields
-from operator import add, or_
-from typing import NamedTuple
+from dataclasses import dataclass, field, fields, replace
+from itertools import groupby
+from operator import add, attrgetter, or_
 
-from relwatch.models.events.event import Kind
+from relwatch.models.events.event import OUTAGE_KINDS, Event, Kind
 from relwatch.models.events.identity import Standing
 from relwatch.models.history.observation import Observation
 from relwatch.models.history.outages import Outage, Outages
@@ -18,30 +18,35 @@ TESTS_KEPT = 12
 WEEK = 7 * DAY
 FIRST_WEEK = -3700 * WEEK
 """Before any event's time."""
-
-
-class Evidence(NamedTuple):
-    """Of the failures that count."""
-
-    failures: int = 0
-    repairs: int = 0
-    repair_time: int = 0
-    """Of a repair that was watched to its end the whole, and of any other what was seen."""
-
-
-def total(parts: Iterable[Evidence]) -> Evidence:
-    return Evidence(*map(sum, zip(Evidence(), *parts, strict=True)))
-
-
-def _by_mode(*parts: Mapping[str, Evidence]) -> dict[str, Evidence]:
-    modes = sorted({mode for part in parts for mode in part})
-    return {mode: total(part[mode] for part in parts if mode in part) for mode in modes}
+_NO_NEWS = (Kind.DECISION, Kind.SITE_EVIDENCE, Kind.CONTACT_LOST, Kind.CONTACT_RESTORED)
+"""They do not show that the plant was being watched."""
+_NOT_KEPT = (OUTAGE_KINDS - {Kind.REPLACEMENT}) | {Kind.READING}
 
 
 def _last(*parts: Mapping[str, Sequence[Instant]]) -> dict[str, tuple[Instant, ...]]:
     tasks = sorted({task for part in parts for task in part})
     times = ({time for part in parts for time in part.get(task, ())} for task in tasks)
     return {task: tuple(sorted(own)[-TESTS_KEPT:]) for task, own in zip(tasks, times, strict=True)}
+
+
+_Kept = Mapping[Kind, tuple[Event, ...]]
+
+
+def _in_order(earlier: _Kept, later: _Kept) -> _Kept:
+    """`later` is the shorter as a rule, and each is in order of time and content."""
+    kept = dict(earlier)
+    for kind, events in later.items():
+        before = kept.get(kind, ())
+        kept[kind] = before + events
+        if before and before[-1].time >= events[0].time:
+            kept[kind] = _ordered(kept[kind])
+    return kept
+
+
+def _ordered(events: Iterable[Event]) -> tuple[Event, ...]:
+    by_time = groupby(sorted(events, key=attrgetter("time")), attrgetter("time"))
+    ties = (list(together) for _, together in by_time)
+    return tuple(e for own in ties for e in (sorted(own, key=Event.content) if own[1:] else own))
 
 
 @dataclass(frozen=True)
@@ -51,6 +56,11 @@ class Tally:
     events: int = 0
     first_event: Instant = field(default=NEVER, metadata={"combine": min})
     last_event: Instant = field(default=DAWN, metadata={"combine": max})
+    reach: Instant = field(default=DAWN, metadata={"combine": max})
+    """The time of the last event, also of one that is no news of the plant."""
+    failed: tuple[Outage, ...] = ()
+    planned: tuple[Outage, ...] = ()
+    kept: _Kept = field(default_factory=dict, metadata={"combine": _in_order})
     weeks: int = field(default=0, metadata={"combine": or_})
     """One bit per week since FIRST_WEEK, set if it has an event."""
     last_tests: Mapping[str, tuple[Instant, ...]] = field(
@@ -61,8 +71,8 @@ class Tally:
     """The end of the latest outage."""
     last_renewal: Instant = field(default=DAWN, metadata={"combine": max})
     """The latest replacement, or end of a failure."""
-    modes: Mapping[str, Evidence] = field(default_factory=dict, metadata={"combine": _by_mode})
-    """By the mode that the failures name, which is empty if they name none."""
+    failures: int = 0
+    """Those that count."""
     downtime: int = 0
     failed_time: int = 0
     downtime_in_gaps: int = 0
@@ -75,9 +85,9 @@ class Tally:
     stray_ends: int = 0
     conflicts: int = 0
 
-    @property
-    def failures(self) -> int:
-        return sum(own.failures for own in self.modes.values())
+    def without_lists(self) -> "Tally":
+        """For a sum over components."""
+        return replace(self, failed=(), planned=(), kept={}, last_tests={})
 
     def __add__(self, other: "Tally") -> "Tally":
         return Tally(
@@ -96,10 +106,6 @@ def tally(entries: Sequence[Standing], found: Outages, seen: Observation) -> Tal
 
     events = [entry.event for entry in entries]
     counted = [outage for outage in found.failed if contains(seen.window, outage.start)]
-    modes: dict[str, list[Evidence]] = defaultdict(list)
-    for outage in counted:
-        lasted = outage.end - outage.start if watched(outage) else length(_observed([outage], seen))
-        modes[outage.mode].append(Evidence(outage.repeats, int(watched(outage)), lasted))
     tests: dict[str, list[Instant]] = defaultdict(list)
     for event in events:
         if event.kind is Kind.TEST:
@@ -111,17 +117,26 @@ def tally(entries: Sequence[Standing], found: Outages, seen: Observation) -> Tal
     renewals += [outage.end for outage in found.failed if outage.end != NEVER]
     window_start = seen.window[0][0] if seen.window else NEVER
     since_start = sum(outage.repeats for outage in found.failed if outage.start >= window_start)
+    news = [event.time for event in events if event.kind not in _NO_NEWS]
+    kept: dict[Kind, list[Event]] = defaultdict(list)
+    for event in events:
+        if event.kind not in _NOT_KEPT:
+            kept[event.kind].append(event)
     return Tally(
         events=len(events),
-        first_event=events[0].time if events else NEVER,
-        last_event=events[-1].time if events else DAWN,
-        weeks=sum(1 << week for week in {(event.time - FIRST_WEEK) // WEEK for event in events}),
+        first_event=news[0] if news else NEVER,
+        last_event=news[-1] if news else DAWN,
+        reach=events[-1].time if events else DAWN,
+        failed=tuple(found.failed),
+        planned=tuple(found.planned),
+        kept={kind: _ordered(own) for kind, own in kept.items()},
+        weeks=sum(1 << week for week in {(time - FIRST_WEEK) // WEEK for time in news}),
         last_tests=_last(tests),
         last_return=max(
             (o.end for o in found.failed + found.planned if o.end != NEVER), default=DAWN
         ),
         last_renewal=max(renewals, default=DAWN),
-        modes={mode: total(own) for mode, own in modes.items()},
+        failures=sum(outage.repeats for outage in counted),
         downtime=length(down),
         failed_time=length(failed),
         downtime_in_gaps=length(intersect(down, seen.gaps)),

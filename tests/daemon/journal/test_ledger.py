@@ -23,8 +23,10 @@ UNIT = {
     "repair_time": "3 h",
     "coverage": 0.8,
     "test": {"interval": "1 d"},
+    "stress": {"temperature": {"signal": "t", "reference": "40 °C", "activation_energy": "0.5 eV"}},
 }
 KINDS = ["failure", "repair"] * 4 + ["maintenance_start", "maintenance_end", "replacement", "test"]
+KINDS += ["start", "stop", "contact_lost", "contact_restored", "demand"]
 
 
 def instant(hours):
@@ -35,6 +37,7 @@ def random_plant(random):
     choices = {"observed_since": at(5), "observed_until": at(40)}
     window = {key: time for key, time in choices.items() if random.random() < 0.4}
     service = random.choice([{}, {}, {"in_service": at(12)}, {"retired": at(70)}])
+    window["signals"] = {"t": {"stale_after": random.choice(["2 h", "9 h"])}}
     return plant_of(one_system({"A": UNIT | service, "B": UNIT}, {"all": ["A", "B"]}, **window))
 
 
@@ -50,11 +53,13 @@ def random_event(random, now):
         return {"time": at(hours), "kind": kind, "feed": "f", "recovered": random.random() < 0.4}
     if roll < 0.12:
         return event(hours, "retract", name, **(keys or {"of": random.choice(KINDS)}))
-    if roll < 0.25:
-        return event(hours, "reading", random.choice([name, None]), signal="t", value=1, **keys)
+    if roll < 0.4:
+        value, hours = random.choice([random.uniform(20, 90), 900]), hours - random.random()
+        return event(hours, "reading", random.choice([name, None]), signal="t", value=value, **keys)
     if random.random() < 0.1:  # as an import keys a row
         keys["outage"] = at(hours).replace("+00:00", "Z")
     keys["mode"] = random.choice([None, "leak"])
+    keys["cause"] = random.choice([None, None, "human"])
     return event(hours, random.choice(KINDS), name, revision=random.choice([0, 0, 1]), **keys)
 
 
@@ -73,7 +78,7 @@ def test_checkpoints_change_nothing(tmp_path, monkeypatch, seed):
     with Journal(tmp_path) as journal:
         for now in range(0, 100, 2):
             events += store(
-                journal, [random_event(random, now) for _ in range(random.randrange(4))]
+                journal, [random_event(random, now) for _ in range(random.randrange(6))]
             )
             if random.random() < 0.1:  # a restart, perhaps with an edited plant file
                 ledger_file.save(kept, journal)
