@@ -128,7 +128,7 @@ class InfluxOutput:
         }
         yield line("relwatch_daemon", plant, values, now)
         for part, problem in problems.items():
-            state = {"ok": not problem, "problem": problem or ""}
+            state: Fields = {"ok": not problem, "problem": problem or ""}
             yield line("relwatch_part", {**plant, "part": part}, state, now)
 
     def _write_snapshot(self, family: str, snapshot: Sequence[str]) -> None:
@@ -154,11 +154,12 @@ class InfluxOutput:
             self._database.remember(self._cursor_key, [done, through])
         news = self._journal.between(done, through)
         lines = [event_line(self._plant, position, event) for position, event in news]
-        for name in {event.component for _, event in news if event.kind in _SHAPING}:
+        shaped = {event.component for _, event in news if event.kind in _SHAPING}
+        for name in shaped | self._journal.retracted_components(done, through):
             lines += self._changed_outages(name, done, through)
         self._writer.write(lines)
         self._database.remember(self._cursor_key, [through, through])
-        return len(news) == _EVENTS_AT_ONCE
+        return through - done == _EVENTS_AT_ONCE
 
     def _changed_outages(self, name: str, done: int, through: int) -> Iterator[str]:
         before, after = self._outages(name, done), self._outages(name, through)

@@ -8,9 +8,9 @@ from numpy.typing import ArrayLike
 
 from relwatch.models.arrays import Array, Mask
 from relwatch.models.errors import InputError, counted
+from relwatch.models.plant.learning import KELVIN_PER_EV
+from relwatch.models.plant.signals import ZERO_CELSIUS
 
-ZERO_CELSIUS_K = 273.15
-_KELVIN_PER_EV = 11604.518
 _FEW_FAILURES = 5
 
 
@@ -44,7 +44,7 @@ class Lives:
         ends, events, starts, counts, temperatures = columns
         if not np.isfinite(columns).all() or (columns[:4] < 0).any() or (starts > ends).any():
             raise InputError("Lives need 0 ≤ entry ≤ time and a count of 0 or more, all finite.")
-        if (temperatures <= -ZERO_CELSIUS_K).any():
+        if (temperatures <= -ZERO_CELSIUS).any():
             raise InputError("A temperature is below absolute zero.")
         failed, watched = events > 0, (ends > starts) & (counts > 0)
         used = watched | (failed & (ends > 0) & (counts > 0) & watched.any())
@@ -75,8 +75,8 @@ class Lives:
         """x such that a part ages exp(Ea·x) times as fast as at the reference (Arrhenius)."""
         if self.temperature_c is None:
             return np.zeros_like(self.time)
-        kelvin = self.temperature_c + ZERO_CELSIUS_K
-        return _KELVIN_PER_EV * (1 / (reference_c + ZERO_CELSIUS_K) - 1 / kelvin)
+        kelvin = self.temperature_c + ZERO_CELSIUS
+        return KELVIN_PER_EV * (1 / (reference_c + ZERO_CELSIUS) - 1 / kelvin)
 
     def notes(self) -> list[str]:
         notes = []

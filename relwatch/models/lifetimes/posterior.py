@@ -68,6 +68,12 @@ class WeibullPosterior:
             return float(self.shapes[0] > 1)
         return 1 - float(np.interp(0, *_distribution(np.log(self.shapes), self.log_density)))
 
+    @property
+    def means(self) -> tuple[float, float]:
+        """Of the shape and of the activation energy."""
+        by_shape, by_energy = self._weights.sum(axis=1), self._weights.sum(axis=0)
+        return float(by_shape @ self.shapes), float(by_energy @ self.energies_ev)
+
     def shape_quantile(self, probability: float) -> float:
         log_shapes, below = _distribution(np.log(self.shapes), self.log_density)
         return math.exp(np.interp(probability, below, log_shapes))
