@@ -75,7 +75,7 @@ def _quantity(role: str, text: str, plain: Plain) -> tuple[float, str]:
     if not text:
         raise ValueError(f"the {role} is empty.")
     comma = " Write a decimal point, and no thousands separator." if "," in text else ""
-    raise ValueError(f'the {role} "{text[:40]}" is no number below {_LARGEST:g}.{comma}')
+    raise ValueError(f'the {role} "{text[:40]}" is no number, or out of range.{comma}')
 
 
 class _Reader:
