@@ -19,7 +19,7 @@ _BLANK = Component("", None, ())
 
 def draft(name: str, events: Sequence[Event], types: Mapping[str, str], zone: ZoneInfo) -> str:
     """`types` gives the type of those components for which the log has one."""
-    names = sorted({event.component for event in events} - {""}, key=_natural)
+    names = sorted({*types, *(event.component for event in events)} - {""}, key=_natural)
     since, until = min(event.time for event in events), max(event.time for event in events)
     components = {own: replace(_BLANK, name=own) for own in names}
     plant = Plant(name, "", zone, since, until, components)
@@ -66,11 +66,13 @@ def _type(name: str, members: Sequence[str], record: Record) -> list[str]:
         else ""
     )
     guess = "  # a placeholder: the log does not tell"
+    # Repairs that all take no time come from a log without ends, and would teach a mean of 0.
+    unknown = "{fixed: 8 h}" if repairs else "8 h"
     repair = f"{repair_h / repairs:.3g} h  # " if repairs and repair_h else ""
     return [
         f"  {_scalar(name)}:",
         "    failure_rate: " + (f"{rate}{uptime_h:,.0f} h of uptime" if rate else f"1/y{guess}"),
-        "    repair_time: " + (repair + counted(repairs, "repair") if repair else f"8 h{guess}"),
+        "    repair_time: " + (repair + counted(repairs, "repair") if repair else f"{unknown}{guess}"),
     ]
 
 

@@ -37,7 +37,7 @@ class Ledger:
         position = newest if position is None else position
         if not 0 <= position <= newest:
             raise InputError(f"the journal has positions up to {newest}, and no {position}.")
-        if position < self.position:
+        if self.position and not journal.holds(self.position, position):
             return Ledger().advanced(plant, journal, at, position)
         observation = observe(plant, journal.of_feeds(position), at)
         agreed_before = observation.agrees_before(self.observation)
@@ -58,8 +58,8 @@ class Ledger:
 
         for after in range(self.position, position, _EVENTS_AT_ONCE):
             through = min(after + _EVENTS_AT_ONCE, position)
-            relatives = by_stream(journal.relatives(after, through))
-            news = by_stream(event for _, event in journal.between(after, through))
+            relatives = by_stream(journal.relatives(after, through, position))
+            news = by_stream(event for _, event in journal.between(after, through, position))
             for stream in news.keys() - outdated:
                 checkpoint = checkpoints.get(stream)
                 if checkpoint is None:
