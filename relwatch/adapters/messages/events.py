@@ -53,4 +53,5 @@ def _again(fields: object, whole: bytes) -> bytes:
 
 def event_fields(event: Event) -> dict[str, object]:
     """The event as a message would state it."""
-    return {**event.stated(), "time": iso(event.time)}
+    until = {} if event.until is None else {"until": iso(event.until)}
+    return {**event.stated(), "time": iso(event.time), **until}

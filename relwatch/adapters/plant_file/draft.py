@@ -72,7 +72,8 @@ def _type(name: str, members: Sequence[str], record: Record) -> list[str]:
     return [
         f"  {_scalar(name)}:",
         "    failure_rate: " + (f"{rate}{uptime_h:,.0f} h of uptime" if rate else f"1/y{guess}"),
-        "    repair_time: " + (repair + counted(repairs, "repair") if repair else f"{unknown}{guess}"),
+        "    repair_time: "
+        + (repair + counted(repairs, "repair") if repair else f"{unknown}{guess}"),
     ]
 
 

@@ -50,6 +50,7 @@ def posteriors(plant: Plant, record: Record | None = None) -> Posteriors:
             *_learned(plant, Role.HIDDEN_REPAIR_TIME, lambda *_: (0, 0)),
             *_planned_work(plant, records),
             *_of_shocks(plant),
+            *_of_mechanisms(plant),
         ]
     )
 
@@ -104,3 +105,11 @@ def _of_shocks(plant: Plant) -> _Learned:
             if stated is not None:
                 posterior = _updated(stated, 0, 0, cause.name, inverse=inverse)
                 yield Parameter(role, cause.name), posterior
+
+
+def _of_mechanisms(plant: Plant) -> _Learned:
+    for name, wearing in plant.operation.components.items():
+        for mechanism in wearing.mechanisms.values():
+            owner = f"{name}.{mechanism.name}"
+            law = Posterior(1.0, mechanism.factor.shape, pool=owner)
+            yield Parameter(Role.WEAR_FACTOR, owner), law
