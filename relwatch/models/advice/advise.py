@@ -16,6 +16,7 @@ from relwatch.models.advice.spares import spares
 from relwatch.models.advice.staggering import staggering
 from relwatch.models.advice.tests_due import tests_due
 from relwatch.models.advice.trials import benches
+from relwatch.models.events.event import Kind
 
 _PUT_ASIDE = {"deferred": 1, "dismissed": 2}
 
@@ -42,7 +43,7 @@ def advise(situation: Situation) -> Advice:
         advice += (*intervals(situation, scale, bench), *staggering(situation, scale, bench))
     advice = _ranked(advice, fleet=not situation.plant.systems)
     advice = [replace(own, benefit_unit=scale.unit) for own in advice]
-    decided = with_decisions(advice, (), situation.record.at)
+    decided = with_decisions(advice, situation.record.all_of(Kind.DECISION), situation.record.at)
     return Advice(tuple(sorted(decided, key=lambda own: _PUT_ASIDE.get(own.status, 0))))
 
 

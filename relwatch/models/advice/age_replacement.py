@@ -12,6 +12,7 @@ curves serve every part with this law. With c_p = 0 and δ = 0, g is c_f over th
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -71,7 +72,6 @@ class AgeReplacement:
         self._edges = edges = np.unique([0, *(self._median_h * _EDGES), *marks])
         self._sums = np.zeros((2, len(life.cumulative(edges[:1])), len(edges)))
         self._sums[..., 1:] = self._integrals(edges[:-1], edges[1:]).cumsum(axis=-1)
-        self._coarse = self._rates(edges[1:])
         self._fine: dict[int, tuple[Array, Array]] = {}
 
     def _integrals(self, starts: Array, ends: Array) -> Array:
@@ -84,7 +84,10 @@ class AgeReplacement:
         """An infinite age is running to failure."""
         ages_h = np.minimum(ages_h, self._edges[-1])
         below = np.searchsorted(self._edges, ages_h, side="right") - 1
-        served, lost = self._sums[..., below] + self._integrals(self._edges[below], ages_h)
+        sums = self._sums[..., below]
+        if (within := ages_h > self._edges[below]).any():
+            sums[..., within] += self._integrals(self._edges[below[within]], ages_h[within])
+        served, lost = sums
         spent, worth = self._life.cumulative(ages_h), np.exp(-self.discount * ages_h)
         failed = -np.expm1(-spent) * worth + self.discount * lost
         return Cycle(np.exp(-spent) * worth, failed, served)
@@ -93,6 +96,10 @@ class AgeReplacement:
         """The mean of g for a unit cost of planned work, and for one of failure."""
         cycle = self.cycle(ages_h)
         return np.stack([cycle.rate(1, 0).mean(axis=0), cycle.rate(0, 1).mean(axis=0)])
+
+    @cached_property
+    def _coarse(self) -> Array:
+        return self._rates(self._edges[1:])
 
     def best_age(self, planned: float, failed: float) -> float:
         """Infinite if none beats running to failure, and 0 if sooner is always better."""

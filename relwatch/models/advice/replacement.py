@@ -6,7 +6,7 @@ from functools import cache
 
 import numpy as np
 
-from relwatch.models.advice.age_replacement import AgeReplacement
+from relwatch.models.advice.age_replacement import AgeReplacement, Life
 from relwatch.models.advice.ageing import Ageing, ageing
 from relwatch.models.advice.recommendation import Job, Recommendation, identity, later
 from relwatch.models.advice.scale import Scale
@@ -16,7 +16,7 @@ from relwatch.models.advice.wording import day, number, percent, span
 from relwatch.models.arrays import Array
 from relwatch.models.errors import listing
 from relwatch.models.estimates.estimate import Estimate, from_draws
-from relwatch.models.instants import NEVER, SECOND, Instant, to_datetime
+from relwatch.models.instants import DAWN, NEVER, SECOND, Instant, to_datetime
 
 _LEAST_SAVING = 0.01
 """Of the cost of running to failure."""
@@ -27,20 +27,21 @@ _MINUTE = 60 * SECOND
 def replacements(situation: Situation, scale: Scale) -> Iterator[Recommendation]:
     untyped: list[tuple[Ageing, str]] = []
     for group in ageing(situation):
-        why_not = group.why_not
-        if why_not is None:
-            fleet = _Fleet(situation, scale, group)
-            if fleet.names:
-                yield fleet.policy()
-                yield from fleet.due()
-                continue
+        if isinstance(lives := group.belief.lives, str):
+            why_not = lives
+        elif (fleet := _Fleet(situation, scale, group, *lives)).names:
+            yield from (fleet.policy(), *fleet.due())
+            continue
+        else:
             why_not = fleet.why_not()
         if situation.plant.components[group.members[0]].type is None:
             untyped.append((group, why_not))
         else:
-            yield _never(scale, group.name, group.members, why_not, group.evidence)
+            yield _never(scale, group.name, group.members, why_not, group.belief.evidence)
     if len(untyped) <= _MOST_UNTYPED:
-        yield from (_never(scale, own.name, own.members, why, own.evidence) for own, why in untyped)
+        yield from (
+            _never(scale, own.name, own.members, why, own.belief.evidence) for own, why in untyped
+        )
     else:
         members = tuple(name for own, _ in untyped for name in own.members)
         why = f"it would not pay for {listing(members)}, which have no type."
@@ -67,13 +68,16 @@ def _never(
 class _Fleet:
     """The members of a group that are worth replacing. Arrays have a column for each."""
 
-    def __init__(self, situation: Situation, scale: Scale, group: Ageing) -> None:
+    def __init__(
+        self, situation: Situation, scale: Scale, group: Ageing, life: Life, draws: Life
+    ) -> None:
         self._situation, self._scale, self._group = situation, scale, group
         plant = situation.plant
         for_mttf = wants_mttf(plant.upkeep.of(group.members[0]))
         discount = 0.0 if for_mttf else plant.upkeep.discount
         policy = cache(lambda life: AgeReplacement(life, discount))
-        self._best, self._drawn = policy(group.life), policy(group.draws)
+        self._best, self._drawn = policy(life), policy(draws if scale.draws else life)
+        self._life = life
         self._all = {
             name: terms(
                 scale, plant.components[name], plant.upkeep.of(name), self._best, for_mttf=for_mttf
@@ -114,7 +118,11 @@ class _Fleet:
 
     def _assumed(self, names: Sequence[str]) -> tuple[str, ...]:
         told = dict.fromkeys(each for name in names for each in self._all[name].assumed)
-        return (*self._scale.assumed(self._scale.systems(*names)), *told, *self._group.assumed)
+        return (
+            *self._scale.assumed(self._scale.systems(*names)),
+            *told,
+            *self._group.belief.assumed,
+        )
 
     def _due_at(self, name: str) -> Instant:
         age, left_h = self._group.ages[name], self._all[name].age_h - self._group.ages[name].hours
@@ -164,7 +172,7 @@ class _Fleet:
             components=tuple(names),
             due=to_datetime(situation.record.at),
             benefit=self._estimate(best[0], drawn[0]),
-            evidence=(*group.evidence, *self._told_costs(own)),
+            evidence=(*group.belief.evidence, *self._told_costs(own)),
             assumptions=self._assumed(names),
             figures=figures,
         )
@@ -172,7 +180,7 @@ class _Fleet:
     def _figures(self, name: str) -> dict[str, float]:
         own, ages_h = self._all[name], np.array([self._all[name].age_h, math.inf])
         cycle = self._best.cycle(ages_h)
-        plain = AgeReplacement(self._group.life).cycle(ages_h) if self._best.discount else cycle
+        plain = AgeReplacement(self._life).cycle(ages_h) if self._best.discount else cycle
         rates = cycle.rate(own.planned.value, own.failed.value).mean(axis=0).tolist()
         failure_rate = float(plain.rate(0, 1).mean(axis=0)[0])
         return {
@@ -223,6 +231,14 @@ class _Fleet:
         if job_h is None:
             job_h = min(self._scale.repair_h(situation.plant.components[name].modes[0]), 168) or 1.0
             assumed += (f"The job is taken to last {span(job_h)}.",)
+        if age.since == DAWN:
+            assumed += (
+                'Its age counts from the start of the record. State "in_service" if it is older.',
+            )
+        if age.pace < 1:
+            assumed += (
+                f"Ages are running hours. It goes on running {percent(age.pace)} of the time.",
+            )
         due = self._due_at(name)
         when = (
             "is past"
@@ -241,8 +257,8 @@ class _Fleet:
             components=(name,),
             due=to_datetime(due),
             benefit=value,
-            evidence=(*self._group.evidence, *self._told_costs(own)),
-            assumptions=(*assumed, *age.assumed),
+            evidence=(*self._group.belief.evidence, *self._told_costs(own)),
+            assumptions=assumed,
             figures={"age_h": age.hours, "replacement_age_h": own.age_h, "unreliability": risk},
             job=Job(job_h, takes_out=True),
         )

@@ -33,6 +33,11 @@ class Care:
     """The hazards of all its modes, if any of them has a life law."""
     replace_at_h: float | None = None
 
+    @property
+    def plans_replacement(self) -> bool:
+        stated = (self.costs.replacement, self.replacement_h, self.replace_for)
+        return self.replace_in_shutdown or any(own is not None for own in stated)
+
 
 @dataclass(frozen=True)
 class Store:
