@@ -17,6 +17,7 @@ from relwatch.models.plant.plant import DETECTED, HIDDEN, Component, Mode, Proof
 from relwatch.models.plant.priors import BARE_DURATION_SHAPE, BARE_RATE_SHAPE, Prior
 
 _WAYS = ("failure_rate", "life", "probability")
+_ALL_WAYS = {*_WAYS, "mechanisms", "modes"}
 _COMPETING = {"failure_rate", "mechanisms"}
 """The two ways to fail that can stand side by side."""
 _NEVER = Prior(math.inf)
@@ -28,9 +29,8 @@ def constant(name: str, probability: float) -> Mode:
 
 def _filled(own: ModeForm, shared: ModeForm, keys: Iterable[str]) -> dict[str, object]:
     """What `own` takes from `shared`. One way to fail replaces another."""
-    ways = {*_WAYS, "mechanisms", "modes"}
-    stated = {way for way in ways if getattr(own, way, None) is not None}
-    replaced = (ways - _COMPETING if stated <= _COMPETING else ways) if stated else set()
+    stated = {way for way in _ALL_WAYS if getattr(own, way, None) is not None}
+    replaced = (_ALL_WAYS - _COMPETING if stated <= _COMPETING else _ALL_WAYS) if stated else set()
     return {
         key: getattr(shared, key)
         for key in keys
@@ -110,6 +110,10 @@ class Components:
             for t in own.test or ()
         )
         forms: dict[str, ModeForm] = {name: own}
+        if own.failure_on_demand and all(getattr(own, way) is None for way in _ALL_WAYS):
+            forms = {
+                name: own.model_copy(update={"probability": own.failure_on_demand.prior().mean})
+            }
         if own.modes is not None:
             if any(getattr(own, way) is not None for way in (*_WAYS, "mechanisms")):
                 raise self.error(

@@ -21,10 +21,9 @@ from relwatch.models.plant.operation import (
     Schedule,
     Shares,
 )
+from relwatch.models.plant.plant import Plant, Standby
 from relwatch.models.wear.feedback import circles
-from relwatch.models.wear.future import followed
-
-_MOST_STEPS = 2_000_000
+from relwatch.models.wear.future import MOST_STEPS, followed
 
 
 class Stated(NamedTuple):
@@ -32,10 +31,21 @@ class Stated(NamedTuple):
     place: KeyPath
 
 
-def modes_of(form: DutyForm) -> tuple[str, ...]:
-    named = [form.default, *(own.use for own in (*form.rules, *(form.schedule or ())))]
-    modes = form.operating_modes or [*filter(None, named), *(form.shares or ())]
-    return tuple(dict.fromkeys(modes))
+def modes_of(source: Source, name: str, stated: Stated) -> tuple[str, ...]:
+    form = stated.form
+    if form.default is None:
+        rules = listing([f'"{own.name or own.use}"' for own in form.rules])
+        case = f"when none of its rules ({rules}) applies" if rules else "until one is reported"
+        told = f'the duty "{name}" has no default mode, which holds {case}. Add "default: MODE".'
+        raise source.document.error((*stated.place, "rules"), told)
+    named = [form.default, *(own.use for own in form.rules), *(s.use for s in form.schedule or ())]
+    return tuple(dict.fromkeys(form.operating_modes or [*named, *(form.shares or ())]))
+
+
+def in_standby(plant: Plant, name: str) -> bool:
+    """Whether it is a component that wears less while it waits."""
+    ties = plant.ties_of.get(name, ())
+    return any(isinstance(tie, Standby) and tie.idle_factor != 1 for tie in ties)
 
 
 class DutyReader:
@@ -64,14 +74,8 @@ class DutyReader:
             )
             for number, own in enumerate(form.rules)
         )
-        if form.default is None:
-            case = f"when no rule applies, up to its last, {rules[-1].name}" if rules else ""
-            told = (
-                f'the duty "{name}" has no default mode, to hold '
-                f'{case or "before the plant has reported one"}. Add "default: MODE".'
-            )
-            raise self._error((*place, "rules", len(rules) - 1) if rules else place, told)
-        uses: list[tuple[str, KeyPath]] = [(form.default, ("default",))]
+        default = form.default or modes[0]
+        uses: list[tuple[str, KeyPath]] = [(default, ("default",))]
         uses += [(mode, ("shares", mode)) for mode in form.shares or ()]
         uses += [(own.use, ("schedule", i)) for i, own in enumerate(form.schedule or ())]
         for mode, keys in uses:
@@ -86,7 +90,8 @@ class DutyReader:
             hours = self._hours(form.schedule, (*place, "schedule"))
             steps = tuple(zip((own.use for own in form.schedule), hours, strict=True))
             plan = Schedule(steps, self._since(form.since, place))
-        return Duty(name, modes, form.default, rules, plan)
+        standby = name in self._names.wearing and in_standby(self._names.plant, name)
+        return Duty(name, modes, default, rules, plan, standby)
 
     def _hours(self, steps: Sequence[SpellForm | LevelForm], place: KeyPath) -> list[float]:
         for number, step in enumerate(steps[:-1]):
@@ -162,7 +167,7 @@ class DutyReader:
                         )
                         raise error(name, "rules", told)
         for circle in circles(operation):
-            if followed(operation, circle.duties)[1] > _MOST_STEPS:
+            if followed(operation, circle.duties)[1] >= MOST_STEPS:
                 name = circle.duties[-1].name
                 told = (
                     f'the profiles and schedules behind the duty "{name}" differ too much in pace '

@@ -2,10 +2,19 @@
 
 from typing import Annotated, Any, Self
 
-from pydantic import BeforeValidator, Field, WithJsonSchema, model_validator
+from pydantic import (
+    BeforeValidator,
+    Field,
+    ValidationError,
+    ValidationInfo,
+    ValidatorFunctionWrapHandler,
+    WithJsonSchema,
+    field_validator,
+    model_validator,
+)
 
 from relwatch.adapters.plant_file.laws import Span
-from relwatch.adapters.validation import Form, Hours, Name, Number, listed
+from relwatch.adapters.validation import Form, Hours, Name, Number, listed, problems
 
 _Names = Annotated[
     list[Name],
@@ -94,6 +103,15 @@ class RuleForm(Form):
     """Once in force, the rule stays so for this long."""
     max_dwell: Span | None = None
     """After so long it is passed over, until its condition has ended."""
+
+    @field_validator("min_dwell", "max_dwell", mode="wrap")
+    @classmethod
+    def _named(cls, given: Any, checked: ValidatorFunctionWrapHandler, info: ValidationInfo) -> Any:
+        try:
+            return checked(given)
+        except ValidationError as error:
+            name = info.data.get("name") or info.data.get("use")
+            raise ValueError(f'in rule "{name}", {next(problems(error))[1]}') from None
 
 
 class SpellForm(Form):

@@ -1,13 +1,15 @@
 """A component's mechanisms from their forms, checked."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 
 from relwatch.adapters.plant_file.operation_forms import MechanismForm
 from relwatch.adapters.plant_file.rules import hint
 from relwatch.adapters.plant_file.source import Source
 from relwatch.adapters.validation import KeyPath
 from relwatch.models.plant.laws import Law, Uniform, Weibull
-from relwatch.models.plant.operation import RUNNING, Arming, Mechanism, Memory, Wearing
+from relwatch.models.plant.operation import RUNNING, STOPPED, Arming, Mechanism, Memory, Wearing
+from relwatch.models.plant.plant import Standby
 from relwatch.models.plant.priors import Prior, rate_from_error_factor
 
 RANDOM = "random"
@@ -49,6 +51,37 @@ def wearing(source: Source, name: str, duty: str, modes: Sequence[str]) -> Weari
                 )
                 raise source.document.error((*place, own.name), told)
     return Wearing(duty, mechanisms, renewal)
+
+
+def waiting(source: Source, group: Standby, name: str, own: Wearing) -> Wearing:
+    """A member of a standby group wears while stopped as it does while running, but slower."""
+    stated = source.components.stated[source.components.entries[name]]
+    mechanisms = {}
+    for key, mechanism in own.mechanisms.items():
+        law = mechanism.laws.get(RUNNING)
+        plain = mechanism.memory is Memory.INFLUENCE and not mechanism.calendar
+        plain &= STOPPED not in mechanism.laws or key not in _stated_names(source, name)
+        if (
+            stated.duty
+            or not plain
+            or law is None
+            or (group.idle_factor and not isinstance(law, Weibull))
+        ):
+            told = (
+                f'"{group.name}" slows down the wear of "{name}" while it waits. That takes plain '
+                'Weibull "life" laws, with no duty, memory or calendar. For those, leave the group '
+                "out, and give the spare a rule such as {use: on, when: {component: A, is: down}}."
+            )
+            raise source.document.error(("standby", group.name, "idle"), told)
+        laws = {RUNNING: law}
+        if (idle := group.idle_factor) and isinstance(law, Weibull):
+            laws[STOPPED] = Weibull(law.shape, law.scale_h / idle, law.delay_h / idle)
+        mechanisms[key] = replace(mechanism, laws=laws)
+    return replace(own, mechanisms=mechanisms)
+
+
+def _stated_names(source: Source, name: str) -> set[str]:
+    return {key for own in source.components.wearing[name].values() for key in own.mechanisms or ()}
 
 
 def _laws(

@@ -3,13 +3,13 @@
 from collections.abc import Mapping
 from dataclasses import replace
 
-from relwatch.adapters.plant_file.duties import DutyReader, Stated, modes_of
+from relwatch.adapters.plant_file.duties import DutyReader, Stated, in_standby, modes_of
 from relwatch.adapters.plant_file.duty_forms import DutyForm, ProfileForm
-from relwatch.adapters.plant_file.mechanisms import wearing
+from relwatch.adapters.plant_file.mechanisms import waiting, wearing
 from relwatch.adapters.plant_file.rules import Names, hint
 from relwatch.adapters.plant_file.source import Source
 from relwatch.adapters.validation import KeyPath
-from relwatch.models.plant.operation import RUNNING, STOPPED, Operation, Wearing
+from relwatch.models.plant.operation import RUNNING, STOPPED, Operation
 from relwatch.models.plant.plant import CommonCause, LoadSharing, Plant, Standby
 from relwatch.models.plant.priors import Prior
 from relwatch.models.wear.equivalent import designed_rates
@@ -21,19 +21,24 @@ _Profiles = dict[str, tuple[ProfileForm, KeyPath]]
 
 def read(source: Source, plant: Plant) -> Plant:
     stated, duty_of = _stated(source, plant)
-    modes = {name: modes_of(own.form) for name, own in stated.items()}
+    modes = {name: modes_of(source, name, own) for name, own in stated.items()}
     components = {
         name: wearing(source, name, duty_of[name], modes[duty_of[name]])
         for name in source.components.wearing
     }
+    for tie in plant.ties:
+        if isinstance(tie, Standby) and tie.idle_factor != 1:
+            components |= {
+                n: waiting(source, tie, n, components[n]) for n in tie.members if n in components
+            }
     names, profiles = Names(plant, modes, components), _profiles(source.form.profiles, ())
     operation = DutyReader(source, names).operation(stated, list(profiles.values()))
     strategies = {
         name: _strategy(source, names, name, stated, profiles) for name in source.form.strategies
     }
     _check_ties(source, plant)
-    _check_profiles(source, [operation, *strategies.values()])
     plant = replace(plant, operation=replace(operation, strategies=strategies))
+    _check_profiles(source, plant.operation)
     return _with_equivalent_rates(plant) if components else plant
 
 
@@ -77,6 +82,9 @@ def _strategy(
             if duty not in stated:
                 told = f'strategy "{name}" names "{duty}", which is no duty.{hint(duty, stated)}'
                 raise source.document.error(where, told)
+            if in_standby(names.plant, duty):
+                told = f'a standby group decides when "{duty}" runs. Take it out of the strategy.'
+                raise source.document.error(where, told)
             if own.operating_modes:
                 told = "a strategy chooses among the duty's operating modes. List them there."
                 raise source.document.error((*where, "operating_modes"), told)
@@ -92,24 +100,14 @@ def _strategy(
         if counter not in counters:
             told = f'"{counter}" arms no mechanism.{hint(counter, sorted(counters))}'
             raise source.document.error((*place, "counters", counter), told)
-    components = {key: _counting(own, form.counters) for key, own in names.wearing.items()}
+    components = {key: own.counting(form.counters) for key, own in names.wearing.items()}
     return DutyReader(source, replace(names, wearing=components)).operation(
         duties, list((profiles | _profiles(form.profiles, place)).values())
     )
 
 
-def _counting(component: Wearing, rates: Mapping[str, float]) -> Wearing:
-    mechanisms = {
-        name: replace(own, arming=replace(own.arming, rate=rates[own.arming.counter]))
-        if own.arming and own.arming.counter in rates
-        else own
-        for name, own in component.mechanisms.items()
-    }
-    return replace(component, mechanisms=mechanisms)
-
-
-def _check_profiles(source: Source, operations: list[Operation]) -> None:
-    signals = sorted({fact.signal for own in operations for fact in own.readings()})
+def _check_profiles(source: Source, operation: Operation) -> None:
+    signals = sorted({fact.signal for fact in operation.readings()})
     stated = [*_profiles(source.form.profiles, ()).items()]
     for name, strategy in source.form.strategies.items():
         stated += _profiles(strategy.profiles, ("strategies", name)).items()
@@ -121,15 +119,12 @@ def _check_profiles(source: Source, operations: list[Operation]) -> None:
 
 def _check_ties(source: Source, plant: Plant) -> None:
     """Those that scale a constant rate have nothing to act on."""
-    rule = "Give it a duty with a rule such as {use: active, when: {component: A, is: down}}."
+    rule = "Give it a duty with a rule such as {use: harsh, when: {component: A, is: down}}."
     for tie in plant.ties:
         if isinstance(tie, CommonCause) and tie.beta:
             modes, place, remedy = tie.modes, ("common_causes", tie.name, "beta"), 'State a "rate".'
         elif isinstance(tie, LoadSharing) and tie.factor != 1:
             modes, place, remedy = tie.modes, ("load_sharing", tie.name, "factor"), rule
-        elif isinstance(tie, Standby) and tie.idle_factor != 1:
-            modes = tuple(m.name for name in tie.members for m in plant.components[name].modes)
-            place, remedy = ("standby", tie.name, "idle"), rule
         else:
             continue
         for mode in modes:

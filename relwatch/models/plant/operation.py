@@ -6,7 +6,7 @@ follows one duty, and each of its mechanisms has a life law for some of that dut
 
 import math
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from enum import StrEnum
 from functools import cached_property
 
@@ -129,6 +129,9 @@ class Duty:
     """Without any, the plant reports the mode."""
     plan: Shares | Schedule | None = None
     """What a forecast assumes. Without one, the rules decide, on the profiles."""
+    standby: bool = False
+    """Its component is in a standby group. A system's solver takes the duty as RUNNING, and the
+    group slows the wear down while the component waits."""
 
     @cached_property
     def facts(self) -> tuple[Fact, ...]:
@@ -198,6 +201,16 @@ class Wearing:
     renewal: float = 1.0
     """ε of its own age, which rules can ask for."""
 
+    def counting(self, rates: Mapping[str, float]) -> "Wearing":
+        """With these counters at other rates."""
+        mechanisms = {
+            name: replace(own, arming=replace(own.arming, rate=rates[own.arming.counter]))
+            if own.arming and own.arming.counter in rates
+            else own
+            for name, own in self.mechanisms.items()
+        }
+        return replace(self, mechanisms=mechanisms)
+
 
 @dataclass(frozen=True)
 class Operation:
@@ -208,7 +221,20 @@ class Operation:
     strategies: Mapping[str, "Operation"] = field(default_factory=dict)
     """Other ways to run the plant: the same mechanisms, with other rules, plans and counts."""
 
+    @property
+    def ways(self) -> tuple["Operation", ...]:
+        return self, *self.strategies.values()
+
+    @cached_property
+    def forgetting(self) -> frozenset[str]:
+        """The duties for which the length of each spell matters, and not only its share."""
+        return frozenset(
+            own.duty
+            for own in self.components.values()
+            if any(mechanism.memory is Memory.ENABLING for mechanism in own.mechanisms.values())
+        )
+
     def readings(self) -> Iterator[Reading]:
         """The thresholds whose crossings the record has to keep."""
-        facts = (fact for duty in self.duties.values() for fact in duty.facts)
+        facts = (fact for way in self.ways for duty in way.duties.values() for fact in duty.facts)
         return (fact for fact in dict.fromkeys(facts) if isinstance(fact, Reading))

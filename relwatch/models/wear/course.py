@@ -87,15 +87,43 @@ class Service:
     def counted(
         self, counter: str, rate: float, count: float, renewal: float, threshold: float
     ) -> tuple[Curve, float]:
-        """The same for a counter. In unknown time it counts at `rate`."""
+        """The same for a counter. Where the record does not tell, it counts at `rate`."""
         reported_at, reported = self.cycles.get(counter, (np.empty(0), np.empty(0)))
         marks = (self.down.times, self.unknown.times, [time for time, _ in self.renewals])
         times = changes([*marks, reported_at, [self.end]], self.start, self.end)
-        assumed = ~self.down.at(times) & (self.unknown.at(times) | (counter not in self.cycles))
+        assumed = ~self.down.at(times) * self._missed(counter, rate).at(times)
         within = (self.start <= reported_at) & (reported_at <= self.end)
         places = np.searchsorted(times, reported_at[within])
         jumps = np.bincount(places, reported[within], minlength=len(times)).astype(float)
         return _reaching(times, rate * assumed, jumps, count, self.kept(renewal), threshold)
+
+    def _missed(self, counter: str, rate: float) -> Curve:
+        """The share of `rate` that was not reported. The first report after a gap may make up
+        for it, as a totaliser does."""
+        if counter not in self.cycles or not rate:
+            return constant(1.0)
+        times, counts = self.cycles[counter]
+        starts, hours, unknown = self.unknown.pieces(self.start, self.end)
+        totals = np.append(0, np.cumsum(counts))
+        after = np.minimum(np.searchsorted(times, starts + hours) + 1, len(times))
+        reported = (
+            totals[after] - totals[np.searchsorted(times, starts, side="right").clip(max=after)]
+        )
+        missed = np.maximum(1 - reported / np.maximum(rate * hours, 1e-100), 0)
+        return stepped(0.0, starts, unknown * missed)
+
+    def counting_rate(self, counter: str, rate: float, recent_h: float) -> float:
+        """Per hour of uptime between its recent reports, or `rate` if they span less than a day."""
+        if counter not in self.cycles:
+            return rate
+        times, counts = self.cycles[counter]
+        first = times[max(int(np.searchsorted(times, times[-1] - recent_h, side="right")) - 1, 0)]
+        missed = self._missed(counter, rate)
+        starts = changes([self.down.times, missed.times], first, times[-1])
+        up_h = np.diff(starts, append=times[-1]) * ~self.down.at(starts)
+        if up_h.sum() < 24:
+            return rate
+        return float((counts[times > first].sum() + rate * up_h @ missed.at(starts)) / up_h.sum())
 
 
 def _reaching(

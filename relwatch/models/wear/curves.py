@@ -45,9 +45,15 @@ def stepped(before: float, times: ArrayLike, values: ArrayLike) -> Curve:
     return Curve(instants[last][changed], levels[np.append(True, changed)])
 
 
-def during(spans: Sequence[tuple[float, float]]) -> Curve:
-    """True within the spans, which are in order and do not overlap."""
-    return stepped(False, np.ravel(spans), np.tile([True, False], len(spans)))
+def during(edges: Array) -> Curve:
+    """True from the first edge to the second, from the third to the fourth, and so on."""
+    return stepped(False, edges, np.arange(len(edges)) % 2 == 0)
+
+
+def either(curves: Sequence[Curve]) -> Curve:
+    times = np.unique(np.concatenate([curve.times for curve in curves]))
+    true = np.any([curve.at(times) for curve in curves], axis=0)
+    return stepped(any(curve.values[0] for curve in curves), times, true)
 
 
 def changes(times: Iterable[ArrayLike], start: float, end: float) -> Array:

@@ -8,6 +8,7 @@ components' states choose the mode, a chain cannot follow, and the harshest mode
 import math
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -67,7 +68,7 @@ def outlook(start: Start, states: Mapping[str, str]) -> Outlook:
         possible[name] = [expected[name]] + [
             tracks_of(operation, name, course_of(duty, constant(place)), service)
             for place, mode in enumerate(duty.modes)
-            if duty.name in open_to_chance and mode in chosen
+            if (duty.standby or duty.name in open_to_chance) and mode in chosen
         ]
     return Outlook(expected, possible)
 
@@ -123,13 +124,14 @@ def _by_mode(life: Life, parts: Array, slopes: Array) -> dict[str, Posterior]:
 
     `slopes` are the derivatives of the rate by the logarithm of each factor.
     """
-    members: dict[str, list[tuple[float, float, str]]] = defaultdict(list)
+    members: dict[str, list[tuple[float, float, Posterior]]] = defaultdict(list)
     for (name, track), part, slope in zip(life.tracks.items(), parts, slopes, strict=True):
         factor = life.factors[name]
-        members[track.mechanism.mode].append((slope**2 / factor.shape, part, factor.pool))
+        members[track.mechanism.mode].append((slope**2 / factor.shape, part, factor))
     rates = {}
     for mode, own in members.items():
-        variance, mean = (math.fsum(member[column] for member in own) for column in (0, 1))  # type: ignore[misc]
+        variance, mean = math.fsum(m[0] for m in own), math.fsum(m[1] for m in own)
         shape = max(mean**2 / variance, 1e-3) if variance and mean else math.inf
-        rates[mode] = Posterior(mean, shape, pool=f"wear {max(own)[2]}")
+        factor = max(own, key=lambda member: member[0])[2]
+        rates[mode] = replace(factor, mean=mean, shape=shape, pool=f"wear {factor.pool}")
     return rates

@@ -22,7 +22,7 @@ from relwatch.models.plant.operation import (
     Schedule,
     Shares,
 )
-from relwatch.models.wear.course import Course, Pattern, Service, course_of
+from relwatch.models.wear.course import Course, Pattern, Service, course_of, shares_of
 from relwatch.models.wear.curves import FAR_H, Curve, changes, constant, stepped
 from relwatch.models.wear.feedback import Circle, Tracks, circles, settled
 from relwatch.models.wear.resolver import crossed, in_mode, resolved
@@ -30,6 +30,7 @@ from relwatch.models.wear.start import Progress, Start
 
 _STEPS = 500
 """In each half of the stretch that is followed step by step, unless one period has more."""
+MOST_STEPS = 2_000_000
 
 
 def service_ahead(start: Start, component: str) -> Service:
@@ -65,7 +66,24 @@ def followed(operation: Operation, duties: Sequence[Duty]) -> tuple[float, float
     period_h, per_hour = max(map(sum, repeating)), sum(len(own) / sum(own) for own in repeating)
     once_h = max((sum(own[:-1]) for own in lengths if own[-1] == math.inf), default=0)
     until_h = 2 * period_h * math.ceil(max(_STEPS / per_hour, once_h) / period_h)
-    return min(until_h, FAR_H), until_h * per_hour
+    return min(until_h, FAR_H, MOST_STEPS / per_hour), until_h * per_hour
+
+
+def steady_shares(start: Start, duty: Duty) -> dict[str, float] | None:
+    """The modes' shares of time in the end, if only a schedule or profiles that repeat decide."""
+    until_h, _ = followed(start.operation, [duty])
+    facts = () if duty.plan else duty.facts
+    if until_h == FAR_H or not all(isinstance(fact, Reading) for fact in facts):
+        return None
+    modes = _modes(start, {}, Circle([duty], []), {}, until_h)[duty.name]
+    return shares_of(_pattern(duty, modes, until_h))
+
+
+def _pattern(duty: Duty, modes: Curve, until_h: float) -> Pattern:
+    """The second half, by when the start has been forgotten."""
+    _, hours, places = modes.pieces(until_h / 2, until_h)
+    spells = zip(places.tolist(), hours.tolist(), strict=True)
+    return tuple((duty.modes[place], spell_h) for place, spell_h in spells if spell_h)
 
 
 def _courses(
@@ -79,10 +97,7 @@ def _courses(
         held = {fact: constant(bool(curve.at(begins))) for fact, curve in slow.items()}
         staged = _modes(start, states, circle, held, until_h) if held else modes
         for duty in circle.duties:
-            _, hours, places = staged[duty.name].pieces(until_h / 2, until_h)
-            spells = zip(places.tolist(), hours.tolist(), strict=True)
-            pattern = tuple((duty.modes[place], spell_h) for place, spell_h in spells if spell_h)
-            later[duty.name].append((begins, ends, pattern))
+            later[duty.name].append((begins, ends, _pattern(duty, staged[duty.name], until_h)))
     for duty in circle.duties:
         if isinstance(duty.plan, Shares):
             later[duty.name] = [(0.0, math.inf, tuple(duty.plan.of.items()))]

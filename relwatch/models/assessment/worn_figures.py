@@ -1,0 +1,22 @@
+"""A system's figures when its components wear: those of today differ from those of the long run."""
+
+from dataclasses import replace
+
+from relwatch.models.systems.figures import SystemFigures
+from relwatch.models.systems.methods import Compiled
+from relwatch.models.systems.question import Question
+from relwatch.models.systems.solver import Study
+from relwatch.models.wear.ledger import Wear
+
+
+def figures_of(compiled: Compiled, question: Question, wear: Wear) -> SystemFigures:
+    """`question` holds the rates over the horizon. The long run is solved on its own rates."""
+    today = Study(compiled, question).figures()
+    if today.method == "simulation" or not wear.lives.keys() & set(compiled.model.members):
+        return today
+    rates = {**question.posteriors, **wear.posteriors}
+    usual = Study(compiled, replace(question, posteriors=rates, draws=today.draws)).figures()
+    notes = tuple(dict.fromkeys((*today.notes, *usual.notes)))
+    if today.importance_basis == "forecast":
+        return replace(today, mttf_h=usual.mttf_h, notes=notes)
+    return replace(usual, forecast=today.forecast, notes=notes)
