@@ -8,17 +8,18 @@ from importlib.metadata import version
 from typing import Annotated
 
 from fastapi import FastAPI, HTTPException, Query, Request
-from fastapi.responses import HTMLResponse, JSONResponse, Response
+from fastapi.responses import JSONResponse, Response
 
 from relwatch.adapters import units
 from relwatch.adapters.messages.events import LARGEST_MESSAGE
 from relwatch.adapters.messages.results import document
 from relwatch.adapters.timestamps import instant
 from relwatch.adapters.validation import printable
-from relwatch.daemon import clock, summary
+from relwatch.daemon import clock
 from relwatch.daemon.access import Access
 from relwatch.daemon.parts import Parts
-from relwatch.daemon.routes import advice, alerts, imports, metrics, planning
+from relwatch.daemon.routes import advice, alerts, console, imports, metrics, planning
+from relwatch.daemon.status import status_of
 from relwatch.models.errors import InputError
 
 _REASONS_SHOWN = 100
@@ -44,23 +45,10 @@ def create_app(parts: Parts) -> FastAPI:
         is_ready = not any(parts.feeds().values())
         return JSONResponse({"ready": is_ready}, 200 if is_ready else 503)
 
-    @app.get("/", include_in_schema=False)
-    async def page() -> HTMLResponse:
-        return HTMLResponse(await asyncio.to_thread(summary.page, (await parts.latest()).document))
-
     @app.get("/api/v1/status")
     def status() -> JSONResponse:
         """The journal's position, and what is wrong with each feed and output."""
-        return JSONResponse(
-            {
-                "journal_position": parts.journal.position(),
-                "quarantined": parts.journal.quarantine.count(),
-                "intake": {"problem": parts.intake.problem},
-                "assessment": {"problem": parts.cycle.problem},
-                "feeds": {name: {"problem": told} for name, told in parts.feeds().items()},
-                "outputs": {name: {"problem": own.problem} for name, own in parts.outputs.items()},
-            }
-        )
+        return JSONResponse(status_of(parts))
 
     @app.post("/api/v1/events")
     async def post_events(request: Request) -> JSONResponse:
@@ -107,6 +95,6 @@ def create_app(parts: Parts) -> FastAPI:
         """What could not be read, newest first."""
         return JSONResponse(document(parts.journal.quarantine.newest(limit)))
 
-    for routes in (advice, alerts, imports, metrics, planning):
+    for routes in (advice, alerts, console, imports, metrics, planning):
         app.include_router(routes.router(parts))
     return app

@@ -24,8 +24,7 @@ def test_what_is_posted_is_assessed_and_survives_a_kill(daemon):
     assert server.get("assessment", at=result["at"]) == result
     offline = command_json("assess", server.plant, "--data", server.data, "--at", at(17))
     assert server.http.get(f"/api/v1/assessment?at={at(17)}").json() == offline
-    page = server.http.get("/").text
-    assert "protect &lt;B&gt;" in page
+    assert "Protect &lt;B&gt;" in server.http.get("/console/report").text
     assert server.stop() == 0
     assert "Traceback" not in server.log
 

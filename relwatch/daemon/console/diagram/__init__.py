@@ -1,0 +1,1 @@
+"""A system's logic drawn as a block diagram, for the console and the report alike."""

@@ -1,0 +1,38 @@
+// Every system, the most urgent first.
+
+import { get } from "../daemon.js";
+import { h } from "../dom.js";
+import { availability, counted, duration, percent } from "../format.js";
+import { filtersOf } from "../parts/filters.js";
+import { standingBadge, targetDetail, targetText } from "../parts/forecast.js";
+import { empty, estimateCell, field, panel, systemLink, table } from "../widgets.js";
+
+export function systemsPage(parameters) {
+  const filters = filtersOf("systems", parameters);
+
+  function view({ systems, horizon_h: horizon }) {
+    const span = `next ${duration(horizon)}`;
+    const columns = [
+      ["System", (own) => h("strong", systemLink(own.name))],
+      ["State", (own) => [standingBadge(own.standing), h("small", own.standing.reason)]],
+      [`Availability, ${span}`, (own) => estimateCell(own.forecast?.mean_unavailability, availability), "number"],
+      [`Chance of an outage, ${span}`, (own) => estimateCell(own.forecast?.unreliability, percent), "number"],
+      ["Target", (own) => [targetText(own.target), h("small", targetDetail(own.target))]],
+    ];
+    const none = filters.values.search
+      ? "No system has that in its name."
+      : "The plant file has no systems. Add them under “systems” to get diagrams, cut sets and forecasts.";
+    return [
+      h("h1", "Systems"),
+      panel(
+        counted(systems.count, "system"),
+        {},
+        filters.form(field("Name", filters.input("search", { type: "search" }))),
+        systems.count ? table(columns, systems.entries, { key: (own) => own.name }) : empty(none),
+        filters.pager(systems),
+      ),
+    ];
+  }
+
+  return { title: "Systems", load: () => get("console/systems", filters.values), view };
+}

@@ -1,0 +1,106 @@
+// A recommendation in words, and the dialog that accepts, defers or dismisses it.
+
+import { post } from "../daemon.js";
+import { h } from "../dom.js";
+import { duration, hours, hoursBetween, interval, minute, number, sentence, withUnit } from "../format.js";
+import { frame, Job } from "../shared_state.js";
+import {
+  badge, bullets, cancel, componentLink, dialog, field, form, joined, quiet, refusal, submit, systemLink, table,
+} from "../widgets.js";
+
+export function headline({ headline: action, component, components }) {
+  const subject = components.includes(component) ? componentLink(component) : component;
+  return h("strong", `${action} `, subject);
+}
+
+export function dueText(due, at) {
+  if (!due) return quiet("–");
+  const left = hoursBetween(at, due);
+  if (left > 1) return `in ${duration(left >= 72 ? 24 * Math.round(left / 24) : Math.round(left))}`;
+  return left > -24 ? "now" : badge("warning", `${number(Math.floor(-left / 24))} d overdue`);
+}
+
+function benefitCell({ benefit, benefit_unit: unit, benefit_h: downtime }) {
+  if (!benefit.point && !downtime.point) return quiet("–");
+  const also = unit !== "h" && downtime.point > 0 && h("small", `${hours(downtime.point)} of downtime`);
+  return [withUnit(unit)(benefit.point), h("small", interval(benefit, number)), also];
+}
+
+function decided({ status, decision }) {
+  if (status === "open") return null;
+  const until = status === "deferred" && `until ${minute(decision.until)}`;
+  const facts = [until, decision.by && `by ${decision.by}`, decision.note && `“${decision.note}”`];
+  return h("p", badge("normal", sentence(status)), " ", quiet(facts.filter(Boolean).join(", ")));
+}
+
+function explained(own) {
+  const grounds = [...own.evidence, ...own.assumptions.map((told) => `Assumed: ${told}`)];
+  const systems = own.systems.length > 0 && ["Affects ", joined(own.systems.slice(0, 12).map(systemLink))];
+  return [
+    headline(own),
+    h("p", own.reason),
+    decided(own),
+    (grounds.length > 0 || systems) && h("details", h("summary", "Evidence"), bullets([...grounds, systems].filter(Boolean))),
+  ];
+}
+
+/** The table of recommendations, with the state of its dialog. */
+export function adviceTable() {
+  const job = new Job();
+  let asked = null;
+
+  function ask(choice) {
+    asked = choice;
+    job.clear();
+  }
+
+  async function decide(fields) {
+    const stated = Object.fromEntries(Object.entries(fields).filter(([, value]) => value));
+    const route = `api/v1/recommendations/${encodeURIComponent(asked.own.id)}/decision`;
+    if (!(await job.run(() => post(route, { decision: asked.decision, ...stated })))) return;
+    localStorage.setItem("relwatch.name", fields.by);
+    document.querySelector("dialog")?.close();
+    frame.refresh();
+  }
+
+  function question({ own, decision }) {
+    return dialog(
+      `${sentence(decision)}: ${own.headline} ${own.component}`,
+      () => ask(null),
+      form(
+        decide,
+        {},
+        h("p.hint", own.reason),
+        decision === "defer" && field("Until", h("input", { name: "until", type: "datetime-local", required: true })),
+        field("Note", h("input", { name: "note", autocomplete: "off" })),
+        field("Your name", h("input", { name: "by", value: localStorage.getItem("relwatch.name") })),
+        refusal(job),
+        h("div.buttons", cancel(), submit(sentence(decision), job)),
+      ),
+    );
+  }
+
+  function actions(own) {
+    const button = (decision) => {
+      const label = `${sentence(decision)}: ${own.headline} ${own.component}`;
+      return h("button", { "aria-label": label, onclick: () => ask({ own, decision }) }, sentence(decision));
+    };
+    return h("div.buttons", ["accept", "defer", "dismiss"].map(button));
+  }
+
+  return (recommendations, { at, horizon_h: horizon }, ifNone) => [
+    recommendations.length === 0 && ifNone,
+    recommendations.length > 0 && table(
+      [
+        ["#", (own) => quiet(own.rank), "tight"],
+        ["What and why", explained, "prose"],
+        ["Due", (own) => h("span", { title: minute(own.due) }, dueText(own.due, at)), "tight"],
+        [`Cost of waiting ${duration(horizon)}`, benefitCell, "number"],
+        ["Decision", actions, "number"],
+      ],
+      recommendations,
+      { key: (own) => own.id },
+    ),
+    asked && question(asked),
+  ];
+}

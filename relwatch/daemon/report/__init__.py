@@ -1,0 +1,1 @@
+"""One assessment as a single HTML file, to be printed or filed. It has no script."""

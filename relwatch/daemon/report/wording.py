@@ -1,0 +1,83 @@
+"""Numbers with their units, written as the console writes them."""
+
+import math
+from collections.abc import Callable, Mapping
+from functools import wraps
+
+from relwatch.adapters.messages.results import Document
+
+Format = Callable[[float | None], str]
+
+_YEAR_H = 8760
+_RAISED = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
+_SPACE = "\N{NO-BREAK SPACE}"
+
+
+def _or_dash(written: Callable[[float], str]) -> Format:
+    @wraps(written)
+    def either(value: float | None) -> str:
+        return "–" if value is None else written(value)
+
+    return either
+
+
+def power_of_ten(exponent: int) -> str:
+    return f"10{str(exponent).translate(_RAISED)}"
+
+
+@_or_dash
+def number(value: float) -> str:
+    if value == 0 or 0.01 <= abs(value) < 1e7:
+        return f"{float(f'{value:.3g}'):,.10g}".replace("-", "−")
+    mantissa, _, exponent = f"{value:.2e}".partition("e")
+    return f"{mantissa.replace('-', '−')}×{power_of_ten(int(exponent))}"
+
+
+def with_unit(unit: str, factor: float = 1) -> Format:
+    return _or_dash(lambda value: f"{number(factor * value)}{_SPACE}{unit}")
+
+
+@_or_dash
+def percent(share: float) -> str:
+    """Nothing short of certainty is rounded up to 100 %."""
+    return f">{_SPACE}99.9{_SPACE}%" if 0.9995 <= share < 1 - 1e-12 else with_unit("%", 100)(share)
+
+
+@_or_dash
+def availability(down: float) -> str:
+    """With two digits of the unavailability showing."""
+    digits = min(max(-math.floor(math.log10(down)) - 1, 1), 12) if down > 0 else 0
+    return f"{100 * (1 - down):.{digits}f}{_SPACE}%"
+
+
+@_or_dash
+def duration(hours: float) -> str:
+    unit, size = ("h", 1) if hours < 72 else ("days", 24)
+    unit, size = ("years", _YEAR_H) if hours >= 2 * _YEAR_H else (unit, size)
+    return with_unit(unit, 1 / size)(hours)
+
+
+FORMATS: Mapping[str, Format] = {
+    "number": number,
+    "whole": _or_dash(lambda value: f"{value:,.0f}"),
+    "percent": percent,
+    "availability": availability,
+    "duration": duration,
+    "hours": with_unit("h"),
+    "per_hour": with_unit("/h"),
+    "per_year": with_unit("/year", _YEAR_H),
+    "factor": with_unit("×"),
+}
+
+
+def point(estimate: Document, name: str) -> str:
+    return FORMATS[name](estimate["point"])
+
+
+def interval(estimate: Document, name: str) -> str:
+    ends = [estimate.get("p05"), estimate.get("p95")]
+    if ends[0] is None or ends[0] == ends[1]:
+        return ""
+    low, high = map(FORMATS[name], reversed(ends) if name == "availability" else ends)
+    unit = _SPACE + high.rpartition(_SPACE)[2]
+    return f"{low.removesuffix(unit)} to {high}"
