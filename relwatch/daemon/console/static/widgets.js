@@ -120,11 +120,3 @@ export function submit(label, job, properties = {}) {
 }
 
 export const refusal = (job) => job.error && notice("alarm", job.error);
-
-export function dialog(title, onclose, ...content) {
-  const draw = (element) => element.open || element.showModal();
-  return h("dialog", { "aria-label": title, onclose, draw }, h("h2", title), content);
-}
-
-export const cancel = () =>
-  h("button", { type: "button", onclick: (event) => event.target.closest("dialog").close() }, "Cancel");

@@ -3,10 +3,8 @@
 import { post } from "../daemon.js";
 import { h } from "../dom.js";
 import { duration, hours, hoursBetween, interval, minute, number, sentence, withUnit } from "../format.js";
-import { frame, Job } from "../shared_state.js";
-import {
-  badge, bullets, cancel, componentLink, dialog, field, form, joined, quiet, refusal, submit, systemLink, table,
-} from "../widgets.js";
+import { badge, bullets, componentLink, field, joined, quiet, systemLink, table } from "../widgets.js";
+import { question } from "./question.js";
 
 export function headline({ headline: action, component, components }) {
   const subject = components.includes(component) ? componentLink(component) : component;
@@ -23,7 +21,7 @@ export function dueText(due, at) {
 function benefitCell({ benefit, benefit_unit: unit, benefit_h: downtime }) {
   if (!benefit.point && !downtime.point) return quiet("–");
   const also = unit !== "h" && downtime.point > 0 && h("small", `${hours(downtime.point)} of downtime`);
-  return [withUnit(unit)(benefit.point), h("small", interval(benefit, number)), also];
+  return [withUnit(unit)(benefit.point), h("small", interval(benefit, withUnit(unit))), also];
 }
 
 function decided({ status, decision }) {
@@ -44,46 +42,30 @@ function explained(own) {
   ];
 }
 
-/** The table of recommendations, with the state of its dialog. */
+const decisionTitle = ({ own, decision }) => `${sentence(decision)}: ${own.headline} ${own.component}`;
+
+function decisionFields({ own, decision }) {
+  return [
+    h("p.hint", own.reason),
+    decision === "defer" && field("Until", h("input", { name: "until", type: "datetime-local", required: true })),
+    field("Note", h("input", { name: "note", autocomplete: "off" })),
+    field("Your name", h("input", { name: "by", value: localStorage.getItem("relwatch.name") })),
+  ];
+}
+
+function decide({ own, decision }, fields) {
+  localStorage.setItem("relwatch.name", fields.by);
+  const stated = Object.fromEntries(Object.entries(fields).filter(([, value]) => value));
+  return post(`api/v1/recommendations/${encodeURIComponent(own.id)}/decision`, { decision, ...stated });
+}
+
 export function adviceTable() {
-  const job = new Job();
-  let asked = null;
-
-  function ask(choice) {
-    asked = choice;
-    job.clear();
-  }
-
-  async function decide(fields) {
-    const stated = Object.fromEntries(Object.entries(fields).filter(([, value]) => value));
-    const route = `api/v1/recommendations/${encodeURIComponent(asked.own.id)}/decision`;
-    if (!(await job.run(() => post(route, { decision: asked.decision, ...stated })))) return;
-    localStorage.setItem("relwatch.name", fields.by);
-    document.querySelector("dialog")?.close();
-    frame.refresh();
-  }
-
-  function question({ own, decision }) {
-    return dialog(
-      `${sentence(decision)}: ${own.headline} ${own.component}`,
-      () => ask(null),
-      form(
-        decide,
-        {},
-        h("p.hint", own.reason),
-        decision === "defer" && field("Until", h("input", { name: "until", type: "datetime-local", required: true })),
-        field("Note", h("input", { name: "note", autocomplete: "off" })),
-        field("Your name", h("input", { name: "by", value: localStorage.getItem("relwatch.name") })),
-        refusal(job),
-        h("div.buttons", cancel(), submit(sentence(decision), job)),
-      ),
-    );
-  }
+  const asking = question(decisionTitle, decisionFields, decide);
 
   function actions(own) {
     const button = (decision) => {
-      const label = `${sentence(decision)}: ${own.headline} ${own.component}`;
-      return h("button", { "aria-label": label, onclick: () => ask({ own, decision }) }, sentence(decision));
+      const onclick = () => asking.open({ own, decision }, sentence(decision));
+      return h("button", { "aria-label": decisionTitle({ own, decision }), onclick }, sentence(decision));
     };
     return h("div.buttons", ["accept", "defer", "dismiss"].map(button));
   }
@@ -101,6 +83,6 @@ export function adviceTable() {
       recommendations,
       { key: (own) => own.id },
     ),
-    asked && question(asked),
+    asking.view(),
   ];
 }

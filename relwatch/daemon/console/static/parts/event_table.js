@@ -3,8 +3,8 @@
 import { post } from "../daemon.js";
 import { h } from "../dom.js";
 import { sentence, wallClock, words } from "../format.js";
-import { frame, Job } from "../shared_state.js";
-import { badge, cancel, componentLink, dialog, field, form, quiet, refusal, submit, table } from "../widgets.js";
+import { badge, componentLink, field, quiet, table } from "../widgets.js";
+import { question } from "./question.js";
 
 const IN_COLUMNS = ["time", "kind", "component", "note"];
 
@@ -26,45 +26,32 @@ export function eventColumns(eventOf) {
   return columns.map(([heading, cell, kind]) => [heading, (row) => cell(eventOf(row)), kind]);
 }
 
+function retractionTitle(event) {
+  const subject = event.component ?? event.task ?? event.signal ?? event.feed ?? "the plant";
+  return `Retract the ${what(event).toLowerCase()} of ${subject} at ${wallClock(event.time)}?`;
+}
+
+function retractionFields({ id, outage }) {
+  const told = "It stays in the journal, but no longer counts in any figure. This is final.";
+  return [
+    h("p.hint", told, !id && " Any other event of this kind, component and time goes with it."),
+    outage && h("label", h("input", { type: "checkbox", name: "whole" }), " The whole outage, with its start and its end"),
+    field("Why", h("input", { name: "note", autocomplete: "off" })),
+  ];
+}
+
+function retract({ time, component, id, outage, kind, signal, feed }, { note, whole }) {
+  const target = whole ? { outage } : { id, of: kind, signal, feed };
+  return post("console/events", { kind: "retract", time, component, note, ...target });
+}
+
 export function eventTable() {
-  const job = new Job();
-  let asked = null;
-
-  function ask(event) {
-    asked = event;
-    job.clear();
-  }
-
-  async function retract({ note, whole }) {
-    const { time, component, id, outage, kind, signal, feed } = asked;
-    const target = whole ? { outage } : { id, of: kind, signal, feed };
-    if (!(await job.run(() => post("console/events", { kind: "retract", time, component, note, ...target })))) return;
-    document.querySelector("dialog")?.close();
-    frame.refresh();
-  }
-
-  function question(event) {
-    const told = "It stays in the journal, but no longer counts in any figure. This is final.";
-    const subject = event.component ?? event.task ?? event.signal ?? event.feed;
-    return dialog(
-      `Retract the ${what(event).toLowerCase()} of ${subject} at ${wallClock(event.time)}?`,
-      () => ask(null),
-      form(
-        retract,
-        {},
-        h("p.hint", told, !event.id && " Any other event of this kind, component and time goes with it."),
-        event.outage && h("label", h("input", { type: "checkbox", name: "whole" }), " The whole outage, with its start and its end"),
-        field("Why", h("input", { name: "note", autocomplete: "off" })),
-        refusal(job),
-        h("div.buttons", cancel(), submit("Retract", job)),
-      ),
-    );
-  }
+  const asking = question(retractionTitle, retractionFields, retract);
 
   function action({ event, fate, source }) {
     if (fate !== "stands") return badge("normal", sentence(fate));
     if (event.kind === "retract" || source === "relwatch") return null;
-    return h("button", { onclick: () => ask(event) }, "Retract");
+    return h("button", { onclick: () => asking.open(event, "Retract") }, "Retract");
   }
 
   return (entries) => [
@@ -73,6 +60,6 @@ export function eventTable() {
       entries,
       { key: (own) => own.position, rowClass: (own) => own.fate !== "stands" && "void" },
     ),
-    asked && question(asked),
+    asking.view(),
   ];
 }
