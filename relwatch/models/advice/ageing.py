@@ -7,6 +7,7 @@ from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
+from scipy.special import gammainc
 
 from relwatch.models.advice.age_replacement import Life
 from relwatch.models.advice.life_draws import fitted_life, stated_life, updated_life
@@ -117,6 +118,7 @@ def _from_law(laws: Sequence[Law], lives: Lives) -> Belief:
         f"{counted(round(lives.failures), 'failure')} at a known age, where it expects "
         f"{number(round(updated.expected_failures, 2))}"
     )
-    if max(lives.failures, updated.expected_failures) < _FEW:
+    too_many = lives.failures and gammainc(lives.failures, updated.expected_failures) < 1 - _SURE
+    if max(lives.failures, updated.expected_failures) < _FEW and not too_many:
         return Belief((f"The stated life law is used as it is: {seen}.",), _as_stated(laws))
     return Belief((f"The stated life law is updated by {seen}.",), (updated.life, updated.life))

@@ -1,7 +1,8 @@
 """Draws of a life law from its posterior. They lie on a lattice, so they move smoothly with it.
 
-A stated law H₀ is learned as θ·H₀^κ, which for a Weibull law is any other. θ has the prior of a
-bare rate, and ln κ is normal around 0. Given κ, the posterior of θ is a Gamma law.
+A stated law H₀ is learned as θ·H₀^κ, which for a Weibull law is any other. Beforehand ln κ and ln θ
+are normal around 0. The spread of ln θ grows with the steepness of the law, so that the doubt is
+about the length of the life: at a shape of 3, a third of the life is 27 times the hazard.
 """
 
 import math
@@ -9,20 +10,22 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
-from scipy.special import gammaincinv
+from scipy.special import gammaincinv, wrightomega
 
 from relwatch.models.advice.age_replacement import Life
 from relwatch.models.arrays import FLOATS_AT_ONCE, Array
 from relwatch.models.lifetimes.lives import Lives
 from relwatch.models.lifetimes.posterior import WeibullPosterior
 from relwatch.models.plant.laws import Law
-from relwatch.models.plant.priors import BARE_RATE_SHAPE
 
 _DRAWS, _STRIDE = 144, 89
 """Two Fibonacci numbers in a row spread points evenly over a square."""
 FIRST, SECOND = ((np.arange(_DRAWS) * step % _DRAWS + 0.5) / _DRAWS for step in (1, _STRIDE))
 _BEND = 0.3
 """The prior's standard deviation of ln κ."""
+_STRETCH = 1.0
+"""The same of the logarithm of the life: it is within a factor of 5 with a probability of 0.9."""
+_AGES_H = np.geomspace(1e-4, 1e12, 1601)
 _LOG_BENDS = np.linspace(-6 * _BEND, 6 * _BEND, 241)
 
 
@@ -50,20 +53,41 @@ def updated_life(stated: Life, lives: Lives) -> Updated | None:
     start, end = stated.cumulative(np.stack([lives.entry, lives.time]))[0]
     if (end > 1e30).any() or (end[lives.event] <= 0).any():
         return None
-    bends, shape = np.exp(_LOG_BENDS), BARE_RATE_SHAPE + lives.failures
+    bends, spread = np.exp(_LOG_BENDS), _STRETCH * _steepness(stated)
     pieces = np.array_split(bends[:, None], math.ceil(bends.size * (end.size + 1) / FLOATS_AT_ONCE))
-    log_rates = np.log(
-        BARE_RATE_SHAPE + np.concatenate([(end**own - start**own) @ lives.count for own in pieces])
-    )
+    exposures = np.concatenate([(end**own - start**own) @ lives.count for own in pieces])
+    log_exposures = np.log(np.maximum(exposures, 1e-200))
+    grid, log_joint = _log_factors(log_exposures, lives.failures, spread)
     at_failures = lives.count[lives.event] @ np.log(end[lives.event])
-    log_density = lives.failures * _LOG_BENDS + bends * at_failures - shape * log_rates
-    log_density -= (_LOG_BENDS / _BEND) ** 2 / 2
-    density = np.exp(log_density - log_density.max())
-    below = np.append(0, np.cumsum(density[1:] + density[:-1]))
-    drawn = np.interp(FIRST, below / below[-1], _LOG_BENDS)[:, None]
-    factors = gammaincinv(shape, SECOND)[:, None] / np.exp(np.interp(drawn, _LOG_BENDS, log_rates))
+    log_density = np.logaddexp.reduce(log_joint, axis=1) + np.log(grid[:, 1] - grid[:, 0])
+    log_density += lives.failures * _LOG_BENDS + bends * at_failures - (_LOG_BENDS / _BEND) ** 2 / 2
+    drawn = _quantile(FIRST, _LOG_BENDS, log_density)[:, None]
+    given = _log_factors(np.interp(drawn[:, 0], _LOG_BENDS, log_exposures), lives.failures, spread)
+    log_factors = np.array([_quantile(*own) for own in zip(SECOND, *given, strict=True)])[:, None]
 
     def hazards(ages_h: Array) -> Array:
-        return np.asarray(factors * stated.hazards(ages_h) ** np.exp(drawn))
+        return np.asarray(np.exp(log_factors + np.exp(drawn) * np.log(stated.hazards(ages_h))))
 
     return Updated(Life(hazards, stated.landmarks), float((end - start) @ lives.count))
+
+
+def _steepness(life: Life) -> float:
+    """The Weibull shape with the same ages at 10 % and 63 % failed, kept between 1 and 5."""
+    early, late = np.searchsorted(life.cumulative(_AGES_H)[0], [0.1, 1.0])
+    return float(np.clip(100 / max(late - early, 1), 1, 5))
+
+
+def _log_factors(log_exposures: Array, failures: float, spread: float) -> tuple[Array, Array]:
+    """Per exposure E, a grid of x = ln θ around its mode, and n·x − E·exp(x) − x² / 2s² on it."""
+    pull = np.real(wrightomega(log_exposures + 2 * math.log(spread) + failures * spread**2))
+    mode, deviation = failures * spread**2 - pull, spread / np.sqrt(1 + pull)
+    below = np.minimum(6 * spread, 6 * deviation + 12 * deviation**2)
+    grid = np.linspace(mode - below, mode + 6 * deviation, 129, axis=1)
+    spent = np.exp(np.minimum(grid + log_exposures[:, None], 700))
+    return grid, failures * grid - spent - (grid / spread) ** 2 / 2
+
+
+def _quantile(share: Array | float, grid: Array, log_density: Array) -> Array:
+    density = np.exp(log_density - log_density.max())
+    below = np.append(0, np.cumsum(density[1:] + density[:-1]))
+    return np.asarray(np.interp(share, below / below[-1], grid))

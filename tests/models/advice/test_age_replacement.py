@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from scipy.integrate import quad
 from scipy.optimize import minimize_scalar
-from scipy.stats import gamma, norm
+from scipy.stats import norm
 
 from relwatch.models.advice.age_replacement import AgeReplacement, Life
 from relwatch.models.advice.life_draws import stated_life, updated_life
@@ -71,7 +71,7 @@ def test_a_stated_law_is_updated_as_on_a_plain_grid():
     lives = Lives.of(np.minimum(ends, 450), ends < 450, entry=np.minimum(ends / 2, 50))
     log_bend, log_factor = np.meshgrid(np.linspace(-1.5, 1.5, 301), np.linspace(-3, 6, 601))
     shape, factor = 2.5 * np.exp(log_bend), np.exp(log_factor)
-    density = norm.logpdf(log_bend, 0, 0.3) + gamma.logpdf(factor, 0.5, scale=2) + log_factor
+    density = norm.logpdf(log_bend, 0, 0.3) + norm.logpdf(log_factor, 0, 2.5)
     for entry, end, failed in zip(lives.entry / 1000, lives.time / 1000, lives.event, strict=True):
         density += failed * np.log(factor * shape * end ** (shape - 1))
         density -= factor * (end**shape - entry**shape)
