@@ -15,6 +15,8 @@ from relwatch.models.plant.priors import Prior
 from relwatch.models.wear.equivalent import designed_rates
 
 _START_STOP = DutyForm(operating_modes=[RUNNING, STOPPED], default=RUNNING)
+_LEAST_RATE = 1e-18
+"""A rate of 0 would leave the failure out of the chains, though the record may give it one."""
 
 _Profiles = dict[str, tuple[ProfileForm, KeyPath]]
 
@@ -137,7 +139,10 @@ def _with_equivalent_rates(plant: Plant) -> Plant:
     rates, components = designed_rates(plant), dict(plant.components)
     for name in plant.operation.components:
         modes = tuple(
-            replace(mode, failure_rate=Prior(rates[mode.name].mean, rates[mode.name].shape))
+            replace(
+                mode,
+                failure_rate=Prior(max(rates[mode.name].mean, _LEAST_RATE), rates[mode.name].shape),
+            )
             if mode.name in rates
             else mode
             for mode in components[name].modes

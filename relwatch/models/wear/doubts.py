@@ -9,10 +9,16 @@ from relwatch.models.plant.operation import RUNNING, STOPPED, InState, Reading
 from relwatch.models.plant.signals import Sensor
 from relwatch.models.plant.structure import bottom_up
 from relwatch.models.wear.equivalent import Rates
+from relwatch.models.wear.factors import Evidence
 from relwatch.models.wear.past import Past
 
 
-def doubts(past: Past, unexplained: Mapping[str, int], forecast: Rates) -> Iterator[str]:
+def doubts(
+    past: Past,
+    evidence: Mapping[str, Mapping[str, Evidence]],
+    unexplained: Mapping[str, int],
+    forecast: Rates,
+) -> Iterator[str]:
     yield from _of_reports(past)
     yield from _of_rules(past)
     yield from _of_counters(past)
@@ -21,6 +27,22 @@ def doubts(past: Past, unexplained: Mapping[str, int], forecast: Rates) -> Itera
             f"{counted(sum(unexplained.values()), 'failure')} of {listing(list(unexplained))} came "
             "when the mechanisms had no hazard, and were shared out evenly. Add a law for that "
             'operating mode, or a "failure_rate" beside the mechanisms.'
+        )
+    if unseen := sorted(past.repaired_unseen):
+        yield (
+            f"{listing(unseen)} will have failed and been repaired in time that the record does "
+            'not cover, so a usual age is assumed. Record the last "replacement" to set it.'
+        )
+    outlived = [
+        f"{mechanism} of {name}"
+        for name, of in evidence.items()
+        for mechanism, own in of.items()
+        if own.exposure > 10 * (own.failures + 1)
+    ]
+    if outlived:
+        yield (
+            f"The laws for {listing(outlived)} expect over ten times the failures on record. "
+            "Record any replacements and stops that are missing, or correct the laws."
         )
     plant = past.plant
     if idle := {plant.leaves[mode].owner for mode, rate in forecast.items() if rate.mean == 0}:

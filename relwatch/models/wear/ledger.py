@@ -89,7 +89,7 @@ def wear_of(plant: Plant, record: Record, learned: Learned, horizon_h: float) ->
         for name, own in factors.items()
         for mechanism, factor in own.items()
     }
-    told = tuple(doubts(past, unexplained, forecast))
+    told = tuple(doubts(past, evidence, unexplained, forecast))
     return Wear(
         components, thetas | _keyed(long_run), _keyed(forecast), left_to_standby(start), lives, told
     )

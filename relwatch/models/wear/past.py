@@ -6,6 +6,7 @@ shares that it had before, and that wear is no exposure.
 
 import math
 from collections.abc import Iterable, Mapping
+from dataclasses import replace
 from functools import cached_property, partial
 from typing import NamedTuple
 
@@ -36,6 +37,9 @@ from relwatch.models.wear.equivalent import first_states
 from relwatch.models.wear.feedback import Circle, Tracks, circles, settled
 from relwatch.models.wear.observed import Observed
 from relwatch.models.wear.resolver import crossed, in_mode, resolved
+from relwatch.models.wear.unseen import unseen_repairs
+
+_MOST_ROUNDS = 20
 
 
 class Reports(NamedTuple):
@@ -51,9 +55,20 @@ class Past:
         self._reports: dict[str, Reports] = {}
         self.duties: dict[str, Observed] = {}
         self.tracks: dict[str, Tracks] = {}
+        self.repaired_unseen: set[str] = set()
         for circle in circles(self._operation):
-            courses = partial(self._courses, circle)
-            self.tracks |= settled(self._operation, circle, self.service, courses)
+            for rounds_left in reversed(range(_MOST_ROUNDS)):
+                courses = partial(self._courses, circle)
+                self.tracks |= settled(self._operation, circle, self.service, courses)
+                if not (rounds_left and sum(map(self._add_unseen_repairs, circle.components))):
+                    break
+
+    def _add_unseen_repairs(self, name: str) -> int:
+        service = self.service(name)
+        if added := unseen_repairs(self.plant, service, self.tracks[name]):
+            self._services[name] = replace(service, renewals=sorted([*service.renewals, *added]))
+            self.repaired_unseen.add(name)
+        return len(added)
 
     def hours(self, instants: Iterable[Instant]) -> Array:
         """From now. An end that is still open is infinitely far."""

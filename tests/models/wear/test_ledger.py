@@ -268,3 +268,14 @@ def test_random_records_agree_with_going_hour_by_hour(memory, seed):
     wear, exposure = hour_by_hour(memory, renewal, events, 600)
     assert exposure > 0
     assert (found["wear"], found["exposure"]) == (close(wear), close(exposure))
+
+
+def test_one_that_has_long_outlived_its_first_life_unseen_starts_at_a_usual_age():
+    component = worn({"m": {"life": LAW}}, 10, in_service=at(-10_000))
+    result = assessed({"components": {"A": component}}, [], 1)
+    # At a random instant the mean age is E[L²] / 2·E[L].
+    usual_h = 1000 / (2 * math.gamma(1.5))
+    assert result["components"]["A"]["wear"]["age_h"] == close(usual_h, 0.07)
+    assert any("usual age is assumed" in told for told in result["warnings"])
+    assert level(component, [event(-200, "replacement")], 0) == close(0.2**2)
+    assert level(component | {"repair_time": "never"}, [], 0) == close(100)
