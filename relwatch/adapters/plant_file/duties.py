@@ -170,7 +170,7 @@ class DutyReader:
             if followed(operation, circle.duties)[1] >= MOST_STEPS:
                 name = circle.duties[-1].name
                 told = (
-                    f'the profiles and schedules behind the duty "{name}" differ too much in pace '
-                    'to be followed together. State its "shares".'
+                    f'the profiles, schedules and dwells behind the duty "{name}" differ too much '
+                    'in pace to be followed together. State its "shares".'
                 )
                 raise error(name, "rules", told)

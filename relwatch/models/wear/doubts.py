@@ -5,11 +5,13 @@ from collections.abc import Iterator, Mapping
 from relwatch.models.errors import counted, listing, suggestion
 from relwatch.models.events.event import Kind
 from relwatch.models.instants import iso
-from relwatch.models.plant.operation import RUNNING, STOPPED, InState, Reading
+from relwatch.models.plant.operation import RUNNING, STOPPED, InState, Operation, Reading
 from relwatch.models.plant.signals import Sensor
 from relwatch.models.plant.structure import bottom_up
 from relwatch.models.wear.equivalent import Rates
 from relwatch.models.wear.factors import Evidence
+from relwatch.models.wear.feedback import circles
+from relwatch.models.wear.future import MOST_STEPS, followed
 from relwatch.models.wear.past import Past
 
 
@@ -52,6 +54,18 @@ def doubts(
             yield (
                 f"The forecast takes {listing(names)} as not wearing within the horizon, and so "
                 'as not failing. If one is a spare, state its "standby" group or a rule for it.'
+            )
+
+
+def of_forecast(operation: Operation) -> Iterator[str]:
+    """What is stated has been checked, but not together with the recent readings."""
+    for circle in circles(operation):
+        until_h, steps = followed(operation, circle.duties)
+        if steps >= MOST_STEPS:
+            yield (
+                f"The modes of {listing([duty.name for duty in circle.duties])} change too fast "
+                f"for the forecast to follow their plans past {until_h:,.0f} h, so it repeats what "
+                'it has found by then. State "shares" or a profile.'
             )
 
 

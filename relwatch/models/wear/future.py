@@ -30,7 +30,9 @@ from relwatch.models.wear.start import Progress, Start
 
 _STEPS = 500
 """In each half of the stretch that is followed step by step, unless one period has more."""
-MOST_STEPS = 2_000_000
+_DWELLS = 20
+"""Each half also holds so many of the longest dwell."""
+MOST_STEPS = 500_000
 
 
 def service_ahead(start: Start, component: str) -> Service:
@@ -65,7 +67,10 @@ def followed(operation: Operation, duties: Sequence[Duty]) -> tuple[float, float
         return FAR_H, sum(map(len, lengths))
     period_h, per_hour = max(map(sum, repeating)), sum(len(own) / sum(own) for own in repeating)
     once_h = max((sum(own[:-1]) for own in lengths if own[-1] == math.inf), default=0)
-    until_h = 2 * period_h * math.ceil(max(_STEPS / per_hour, once_h) / period_h)
+    rules = [rule for duty in duties if duty.plan is None for rule in duty.rules]
+    dwells = [h for rule in rules for h in (rule.min_dwell_h, rule.max_dwell_h) if h < math.inf]
+    half_h = max(_STEPS / per_hour, once_h, _DWELLS * max(dwells, default=0))
+    until_h = 2 * period_h * math.ceil(half_h / period_h)
     return min(until_h, FAR_H, MOST_STEPS / per_hour), until_h * per_hour
 
 

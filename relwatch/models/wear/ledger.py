@@ -19,7 +19,7 @@ from relwatch.models.plant.operation import DOWN
 from relwatch.models.plant.plant import Plant
 from relwatch.models.wear.course import Renewal, course_of, shares_of
 from relwatch.models.wear.curves import constant, either
-from relwatch.models.wear.doubts import doubts
+from relwatch.models.wear.doubts import doubts, of_forecast
 from relwatch.models.wear.equivalent import (
     Rates,
     first_states,
@@ -89,7 +89,7 @@ def wear_of(plant: Plant, record: Record, learned: Learned, horizon_h: float) ->
         for name, own in factors.items()
         for mechanism, factor in own.items()
     }
-    told = tuple(doubts(past, evidence, unexplained, forecast))
+    told = (*doubts(past, evidence, unexplained, forecast), *of_forecast(start.operation))
     return Wear(
         components, thetas | _keyed(long_run), _keyed(forecast), left_to_standby(start), lives, told
     )

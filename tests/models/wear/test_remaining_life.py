@@ -122,6 +122,14 @@ def test_derating_still_happens_long_after_a_profile_has_been_folded_into_shares
     assert found == close(expected, 1e-5)
 
 
+def test_a_dwell_that_is_long_beside_the_profile_still_sets_the_shares():
+    rules = [{"use": "on", "when": {"reading": "load", "above": 1}, "min_dwell": "99.5 min"}]
+    profiles = {"load": {"steps": [{"value": 2, "for": "1 s"}, {"value": 0, "for": "59 s"}]}}
+    mechanism = {"in": {"off": weibull(1, 1000)}}
+    found = b10_h({"default": "off", "rules": rules}, mechanism, profiles=profiles)
+    assert found == close(-math.log(0.9) * 1000 * 200, 0.01)
+
+
 def test_without_memory_spells_that_repeat_are_a_constant_rate():
     mechanism = {"in": {"on": weibull(2, 100)}, "memory": "enabling"}
     duty = {"default": "off", "schedule": spells([("on", 0.05), ("off", 0.2), ("on", 0.05)])}
