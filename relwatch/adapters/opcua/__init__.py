@@ -1,0 +1,1 @@
+"""OPC UA, as a client that only reads. Only `settings` can be imported without asyncua."""
