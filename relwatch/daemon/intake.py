@@ -19,7 +19,11 @@ _log = logging.getLogger(__name__)
 
 _MQTT, _HTTP = "mqtt", "http"
 _CLOCK_SLACK = 60 * SECOND
-_URGENT = OUTAGE_KINDS | {Kind.TEST, Kind.RETRACT, Kind.FEED_UP, Kind.FEED_DOWN}
+_URGENT = OUTAGE_KINDS | {
+    *(Kind.TEST, Kind.RETRACT, Kind.DECISION),
+    *(Kind.FEED_UP, Kind.FEED_DOWN, Kind.CONTACT_LOST, Kind.CONTACT_RESTORED),
+}
+_NO_SIGNS_OF_LIFE = (Kind.RETRACT, Kind.DECISION, Kind.SITE_EVIDENCE)
 
 
 class LiveIntake:
@@ -33,7 +37,7 @@ class LiveIntake:
     def __init__(
         self, journal: Journal, zone: tzinfo, on_change: Callable[[], None], *, broker: bool
     ) -> None:
-        self._journal, self._zone, self._on_change = journal, zone, on_change
+        self._journal, self._zone, self.on_change = journal, zone, on_change
         self._broker = broker
         self._feeds = Feeds(journal)
         self._lock = threading.Lock()
@@ -43,7 +47,8 @@ class LiveIntake:
         self._feeds.close_unheard(clock.now() - PRESUMED_DEAD)
         self._feeds.close_unheard(NEVER, spare=None if broker else _HTTP)
         if not broker and _HTTP in self._feeds.names():
-            self._came_alive(_HTTP, clock.now(), recovered=False)
+            self._alive, self._alive_since = _HTTP, clock.now()
+            self._feeds.alive(_HTTP, self._alive_since)
 
     def heartbeat(self) -> None:
         with self._lock:
@@ -53,7 +58,7 @@ class LiveIntake:
 
     def post(self, payload: bytes) -> tuple[Receipt, Intake]:
         intake, now = self._read(payload, _HTTP), clock.now()
-        reports = (e for e in intake.events if not e.feed and e.kind is not Kind.RETRACT)
+        reports = (e for e in intake.events if not e.feed and e.kind not in _NO_SIGNS_OF_LIFE)
         current = [event.time for event in reports if abs(event.time - now) < HOUR]
         if not current or self._broker:
             return self._append(intake, _HTTP), intake
@@ -67,8 +72,8 @@ class LiveIntake:
             receipt = self._journal.append(intake, _HTTP)
         if since < self._alive_since:
             self._alive, self._alive_since = _HTTP, since
-            self._on_change()
-        self._stored(intake, receipt)
+            self.on_change()
+        self.stored(intake, receipt)
         return receipt, intake
 
     def _read(self, payload: bytes, where: str) -> Intake:
@@ -83,10 +88,11 @@ class LiveIntake:
 
     def _append(self, intake: Intake, source: str) -> Receipt:
         receipt = self._journal.append(intake, source)
-        self._stored(intake, receipt)
+        self.stored(intake, receipt)
         return receipt
 
-    def _stored(self, intake: Intake, receipt: Receipt) -> None:
+    def stored(self, intake: Intake, receipt: Receipt) -> None:
+        """Tells whom it concerns, after the commit."""
         if intake.rejected:
             first = intake.rejected[0]
             _log.warning(
@@ -105,37 +111,12 @@ class LiveIntake:
         elif receipt.stored:
             self.problem = None
         if receipt.stored and any(event.kind in _URGENT for event in intake.events):
-            self._on_change()
-
-    def _came_alive(self, feed: str, time: int, *, recovered: bool) -> None:
-        with self._lock:
-            self._feeds.alive(feed, time, recovered=recovered)
-            self._alive, self._alive_since = feed, time
-        self._on_change()
-
-    # What the MQTT subscriber calls.
+            self.on_change()
 
     def store(self, messages: Sequence[Message]) -> None:
         batch = Intake()
-        for topic, payload in messages:
-            if payload:  # an empty message only clears a retained one
-                intake = self._read(payload, topic)
-                batch.events += intake.events
-                batch.rejected += intake.rejected
+        for message in messages:
+            intake = self._read(message.payload, message.topic)
+            batch.events += intake.events
+            batch.rejected += intake.rejected
         self._append(batch, _MQTT)
-
-    def session(self, *, present: bool) -> Sequence[str]:
-        if not present:
-            self._journal.database.remember("mqtt.filters", [])
-        return list(self._journal.database.recall("mqtt.filters", []))
-
-    def subscribed(self, filters: Sequence[str], *, recovered: bool) -> None:
-        self._came_alive(_MQTT, clock.now(), recovered=recovered)
-        self._journal.database.remember("mqtt.filters", list(filters))
-
-    def lost(self, silent_s: float) -> None:
-        with self._lock:
-            was_alive, self._alive = self._alive, None
-            self._feeds.dead(_MQTT, clock.now() - round(silent_s * SECOND))
-        if was_alive:
-            self._on_change()

@@ -3,10 +3,11 @@
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from datetime import tzinfo
-from typing import Protocol
+from typing import Any, Protocol
 
 from fastapi import HTTPException
 
+from relwatch.adapters.yaml_document import Document
 from relwatch.daemon.cycle import Cycle, Result, Taker
 from relwatch.daemon.intake import LiveIntake
 from relwatch.daemon.journal.journal import Journal
@@ -34,6 +35,10 @@ class Parts:
     settings: Settings
     feeds: Problems
     outputs: Mapping[str, Output]
+    tags: Callable[[], dict[str, dict[str, Any]]] = dict
+    """Per feed with a tag mapping, the health of its tags."""
+    plant_file: Document | None = None
+    """The plant file as it was when the daemon started."""
 
     @property
     def zone(self) -> tzinfo:

@@ -13,12 +13,13 @@ import uvicorn
 from apscheduler.schedulers.background import BackgroundScheduler
 from filelock import FileLock, Timeout
 
-from relwatch.adapters.mqtt.subscriber import Subscriber
+from relwatch.adapters.yaml_document import Document
 from relwatch.daemon import clock
 from relwatch.daemon.alerting.output import alert_outputs
 from relwatch.daemon.api import create_app
 from relwatch.daemon.cycle import Cycle
-from relwatch.daemon.influx_output import InfluxOutput
+from relwatch.daemon.feeds.recording import RecordedFeeds
+from relwatch.daemon.influx_output import influx_outputs
 from relwatch.daemon.intake import LiveIntake
 from relwatch.daemon.journal.journal import Journal
 from relwatch.daemon.mqtt_output import MqttOutput
@@ -54,16 +55,20 @@ def stop_signal() -> asyncio.Event:
     return stop
 
 
-async def run(plant: Plant, directory: Path, settings: Settings) -> None:
+async def run(
+    plant: Plant, directory: Path, settings: Settings, plant_file: Document | None = None
+) -> None:
     stop = stop_signal()
-    async with running(plant, directory, settings) as daemon:
+    async with running(plant, directory, settings, plant_file) as daemon:
         _log.info('watching "%s"; results at %s', plant.name, daemon.url)
         await stop.wait()
     _log.info("stopped")
 
 
 @asynccontextmanager
-async def running(plant: Plant, directory: Path, settings: Settings) -> AsyncIterator[Daemon]:
+async def running(
+    plant: Plant, directory: Path, settings: Settings, plant_file: Document | None = None
+) -> AsyncIterator[Daemon]:
     assessor = Assessor(plant)
     for warning in plant.warnings:
         _log.warning("%s", warning)
@@ -76,40 +81,34 @@ async def running(plant: Plant, directory: Path, settings: Settings) -> AsyncIte
         outputs: dict[str, Output] = {}
         if settings.mqtt:
             outputs["mqtt"] = MqttOutput(settings.mqtt, journal)
-        if settings.influx:
-            outputs["influx"] = InfluxOutput(settings.influx, journal, plant.name)
         cycle = Cycle(assessor, journal, settings.assessment.options, outputs.values())
         stack.callback(cycle.save)
         intake = LiveIntake(journal, plant.timezone, cycle.wake, broker=bool(settings.mqtt))
-        feeds: dict[str, Subscriber] = {}
+        feeds = RecordedFeeds(settings, plant, journal, intake)
         parts = Parts(
-            journal,
-            intake,
-            cycle,
-            settings,
-            feeds=lambda: {name: feed.problem for name, feed in feeds.items()},
-            outputs=outputs,
+            journal, intake, cycle, settings, feeds.problems, outputs, feeds.tag_health, plant_file
         )
-        outputs |= alert_outputs(parts)
+        outputs |= influx_outputs(parts) | alert_outputs(parts)
         tasks = [asyncio.create_task(output.run()) for output in outputs.values()]
         tasks.append(asyncio.create_task(cycle.run()))
         stack.push_async_callback(_finish, tasks)
-        if settings.mqtt:
-            feeds["mqtt"] = Subscriber(settings.mqtt, f"relwatch{journal.identity}", intake)
-            feeds["mqtt"].start()
-            stack.callback(feeds["mqtt"].stop)
-        stack.callback(_schedule(cycle, intake, settings.assessment.interval).shutdown)
+        stack.enter_context(feeds.running())
+        stack.callback(_schedule(cycle, intake, feeds, settings.assessment.interval).shutdown)
         await stack.enter_async_context(_serving(parts, listener))
         await stack.enter_async_context(supervised(parts))
         yield Daemon(f"http://{Address(*listener.getsockname()[:2])}/", parts)
 
 
-def _schedule(cycle: Cycle, intake: LiveIntake, interval_h: float) -> BackgroundScheduler:
+def _schedule(
+    cycle: Cycle, intake: LiveIntake, feeds: RecordedFeeds, interval_h: float
+) -> BackgroundScheduler:
     # By default a run that is one second late would be skipped.
     scheduler = BackgroundScheduler(timezone="UTC", job_defaults={"misfire_grace_time": None})
     scheduler.add_job(cycle.wake, "interval", hours=interval_h)
     scheduler.add_job(cycle.look_for_news, "interval", seconds=_LOOK_EVERY_S)
     scheduler.add_job(intake.heartbeat, "interval", seconds=_HEARTBEAT_S)
+    scheduler.add_job(feeds.heartbeat, "interval", seconds=_HEARTBEAT_S)
+    scheduler.add_job(feeds.tick, "interval", seconds=_LOOK_EVERY_S)
     scheduler.start()
     return scheduler
 

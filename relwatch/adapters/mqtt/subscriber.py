@@ -9,25 +9,44 @@ import logging
 import select
 import threading
 import time
+from collections import deque
 from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor, wait
+from dataclasses import dataclass
 from typing import Any, NamedTuple, Protocol
 
 from paho.mqtt.client import Client, ConnectFlags, MQTTMessage, error_string
 from paho.mqtt.enums import CallbackAPIVersion, MQTTErrorCode
 from paho.mqtt.reasoncodes import ReasonCode
 
-from relwatch.adapters.mqtt.settings import MqttSettings
+from relwatch.adapters.mqtt.settings import BrokerSettings
+from relwatch.models.errors import listing
 
 _log = logging.getLogger(__name__)
 
 _BATCH_MESSAGES, _BATCH_BYTES = 1000, 8 * 2**20
 _FIRST_RETRY_S, _LONGEST_RETRY_S = 0.25, 5.0
+_NEVER_SUBSCRIBED = "relwatch/keep-alive"
 
 
 class Message(NamedTuple):
     topic: str
     payload: bytes
+    retained: bool = False
+    """It was sent because of the subscription, and may be old."""
+    packet: int = 0
+    """The broker's number for it; 0 with QoS 0."""
+    again: bool = False
+    """The broker has sent it before, under the same number."""
+
+
+@dataclass(frozen=True)
+class Subscription:
+    broker: BrokerSettings
+    client_id: str
+    filters: Sequence[str]
+    persistent: bool = True
+    title: str = "MQTT"
 
 
 class Receiver(Protocol):
@@ -47,8 +66,9 @@ class Receiver(Protocol):
 
 
 class Subscriber:
-    def __init__(self, settings: MqttSettings, client_id: str, receiver: Receiver) -> None:
-        self._settings, self._client_id, self._receiver = settings, client_id, receiver
+    def __init__(self, subscription: Subscription, receiver: Receiver) -> None:
+        self._subscription, self._receiver = subscription, receiver
+        self._outgoing: deque[tuple[str, bytes]] = deque(maxlen=_BATCH_MESSAGES)
         self._stopping = threading.Event()
         self._thread = threading.Thread(target=self._run, name="mqtt", daemon=True)
         self.problem: str | None = "not connected yet"
@@ -61,35 +81,43 @@ class Subscriber:
         self._stopping.set()
         self._thread.join(timeout=10)
 
+    def send(self, topic: str, payload: bytes) -> None:
+        """From any thread. With QoS 0, and not retained."""
+        self._outgoing.append((topic, payload))
+
     def _run(self) -> None:
         retry_s, told = _FIRST_RETRY_S, None
+        title, broker = self._subscription.title, self._subscription.broker
         while not self._stopping.is_set():
-            connection = _Connection(self._settings, self._client_id, self._receiver)
+            connection = _Connection(self._subscription, self._receiver)
             try:
                 connection.open()
                 while not self._stopping.is_set():
                     connection.turn()
+                    while connection.subscribed and self._outgoing:
+                        connection.send(*self._outgoing.popleft())
                     if connection.subscribed and self.problem:
-                        _log.info("MQTT: subscribed to %s", ", ".join(self._settings.filters))
+                        _log.info("%s: subscribed to %s", title, listing(connection.filters))
                         self.problem, retry_s, told = None, _FIRST_RETRY_S, None
                 self.problem = "stopped"
             except Exception as error:
                 self.problem = str(error) or type(error).__name__
                 if self.problem != told:
                     told = self.problem
-                    _log.warning("MQTT: %s:%d: %s; retrying", *self._settings.address, told)
+                    _log.warning("%s: %s:%d: %s; retrying", title, *broker.address, told)
             try:
                 connection.close()
                 self._receiver.lost(time.monotonic() - connection.heard)
             except Exception:
-                _log.exception("MQTT: could not record that the feed is down")
+                _log.exception("%s: could not record that the feed is down", title)
             self._stopping.wait(retry_s)
             retry_s = min(2 * retry_s, _LONGEST_RETRY_S)
 
 
 class _Connection:
-    def __init__(self, settings: MqttSettings, client_id: str, receiver: Receiver) -> None:
-        self._settings, self._receiver = settings, receiver
+    def __init__(self, subscription: Subscription, receiver: Receiver) -> None:
+        self._settings, self._receiver = subscription.broker, receiver
+        self.filters, self._persistent = subscription.filters, subscription.persistent
         self._batch: list[MQTTMessage] = []
         self._bytes = 0
         self._worker = ThreadPoolExecutor(1, "mqtt-store")
@@ -98,8 +126,8 @@ class _Connection:
         self.heard = time.monotonic()
         self._client = client = Client(
             CallbackAPIVersion.VERSION2,
-            client_id,
-            clean_session=False,
+            subscription.client_id,
+            clean_session=not subscription.persistent,
             manual_ack=True,
             reconnect_on_failure=False,
         )
@@ -118,6 +146,9 @@ class _Connection:
         if socket := self._client.socket():
             socket.close()
 
+    def send(self, topic: str, payload: bytes) -> None:
+        _succeed(self._client.publish(topic, payload).rc)
+
     def turn(self) -> None:
         """Reads what has come, stores it, and acknowledges it."""
         wait_s = 0.2
@@ -127,8 +158,7 @@ class _Connection:
             _succeed(self._client.loop_read())
             self.heard, wait_s = time.monotonic(), 0
         if self._batch:
-            messages = (Message(_topic(m), bytes(m.payload)) for m in self._batch)
-            self._store([m for m in messages if not self._settings.is_output(m.topic)])
+            self._store([_message(message) for message in self._batch])
             for message in self._batch:
                 _succeed(self._client.ack(message.mid, message.qos))
             self._batch, self._bytes = [], 0
@@ -141,7 +171,7 @@ class _Connection:
         storing = self._worker.submit(self._receiver.store, messages)
         while wait([storing], timeout=self._settings.keepalive_s / 2).not_done:
             # Any packet is a sign of life, and paho has no public ping.
-            self._client.unsubscribe(f"{self._settings.prefix}/keep-alive")
+            self._client.unsubscribe(_NEVER_SUBSCRIBED)
         storing.result()
 
     def _readable(self, wait_s: float) -> bool:
@@ -156,7 +186,7 @@ class _Connection:
     ) -> None:
         if reason.is_failure:
             raise ConnectionError(f"the broker refused the connection: {reason}")
-        wanted = self._settings.filters
+        wanted = self.filters
         held = self._receiver.session(present=flags.session_present)
         self._recovered = set(wanted) <= set(held)
         if outdated := [topic for topic in held if topic not in wanted]:
@@ -166,10 +196,10 @@ class _Connection:
     def _on_subscribe(
         self, _client: Client, _data: Any, _mid: int, reasons: list[ReasonCode], _more: Any
     ) -> None:
-        for topic, reason in zip(self._settings.filters, reasons, strict=True):
-            if reason.is_failure or reason.value < 1:
+        for topic, reason in zip(self.filters, reasons, strict=True):
+            if reason.is_failure or (self._persistent and reason.value < 1):
                 raise ConnectionError(f'the broker did not grant QoS 1 on "{topic}": {reason}')
-        self._receiver.subscribed(self._settings.filters, recovered=self._recovered)
+        self._receiver.subscribed(self.filters, recovered=self._recovered)
         self.subscribed = True
 
     def _on_message(self, _client: Client, _data: Any, message: MQTTMessage) -> None:
@@ -177,11 +207,13 @@ class _Connection:
         self._bytes += len(message.payload)
 
 
-def _topic(message: MQTTMessage) -> str:
+def _message(message: MQTTMessage) -> Message:
     try:
-        return message.topic
+        topic = message.topic
     except UnicodeDecodeError:
-        return "(a topic that is not UTF-8)"
+        topic = "(a topic that is not UTF-8)"
+    packet = message.mid if message.qos else 0
+    return Message(topic, bytes(message.payload), bool(message.retain), packet, bool(message.dup))
 
 
 def _succeed(code: MQTTErrorCode) -> None:

@@ -32,11 +32,22 @@ class Feeds:
     def dead(self, name: str, time: Instant) -> None:
         self._set(Event(time, Kind.FEED_DOWN, feed=name))
 
+    def last_heard(self, name: str) -> Instant | None:
+        return self._states().get(name, {}).get("heard")
+
+    def unheard(self, before: Instant) -> dict[str, Instant]:
+        """The feeds marked as alive whose last heartbeat is older than `before`, with its time."""
+        return {
+            name: state["heard"]
+            for name, state in self._states().items()
+            if state["alive"] and state["heard"] < before
+        }
+
     def close_unheard(self, before: Instant, *, spare: str | None = None) -> None:
         """Marks the feeds as dead whose last heartbeat is older than `before`."""
-        for name, state in self._states().items():
-            if state["alive"] and state["heard"] < before and name != spare:
-                self.dead(name, state["heard"])
+        for name, heard in self.unheard(before).items():
+            if name != spare:
+                self.dead(name, heard)
 
     def _set(self, event: Event) -> None:
         alive, name = event.kind is Kind.FEED_UP, event.feed or ""

@@ -1,4 +1,4 @@
-"""The commands for running the daemon."""
+"""The commands for running the daemon, and for looking at its feeds."""
 
 from pathlib import Path
 from typing import Annotated
@@ -13,13 +13,17 @@ from relwatch.daemon.cli.options import (
 
 app = typer.Typer()
 
+_Settings = Annotated[Path | None, typer.Option(metavar="FILE", help="The settings file.")]
+_Mqtt = Annotated[str | None, typer.Option(metavar="URL", help="mqtt://HOST:PORT")]
+_Duration = Annotated[
+    str | None, typer.Option(metavar="30s", help="Stop after this long. Default: at Ctrl-C.")
+]
+
 
 @app.command()
 def demo(
     listen: ListenOption = None,
-    duration: Annotated[
-        str | None, typer.Option(metavar="30s", help="Stop after this long. Default: at Ctrl-C.")
-    ] = None,
+    duration: _Duration = None,
 ) -> None:
     """Watch a simulated power plant."""
     from relwatch.daemon.cli import live
@@ -31,13 +35,46 @@ def demo(
 def run(
     plant: PlantArgument,
     data: DataOption,
-    settings: Annotated[
-        Path | None, typer.Option(metavar="FILE", help="The settings file.")
-    ] = None,
+    settings: _Settings = None,
     listen: ListenOption = None,
-    mqtt: Annotated[str | None, typer.Option(metavar="URL", help="mqtt://HOST:PORT")] = None,
+    mqtt: _Mqtt = None,
 ) -> None:
     """Run the daemon."""
     from relwatch.daemon.cli import live
 
     live.run(plant, data, settings, listen, mqtt)
+
+
+@app.command()
+def listen(
+    plant: Annotated[
+        Path | None, typer.Argument(metavar="[PLANT]", help="For its names and time zone.")
+    ] = None,
+    settings: _Settings = None,
+    mqtt: _Mqtt = None,
+    topic: Annotated[
+        list[str] | None, typer.Option(metavar="FILTER", help="Also show these MQTT topics.")
+    ] = None,
+    duration: _Duration = None,
+) -> None:
+    """Show what the feeds send and how it would be read. Stores nothing."""
+    from relwatch.daemon.cli import live
+
+    live.listen(plant, settings, mqtt, topic or [], duration)
+
+
+@app.command()
+def browse(
+    server: Annotated[
+        str | None,
+        typer.Argument(
+            metavar="[SERVER]", help="Its name in the settings, or opc.tcp://HOST:PORT."
+        ),
+    ] = None,
+    settings: _Settings = None,
+    under: Annotated[str, typer.Option(metavar="PATH", help="Only below this browse path.")] = "",
+) -> None:
+    """Draft a tag mapping from an OPC UA server."""
+    from relwatch.daemon.cli import live
+
+    live.browse(server, settings, under)
