@@ -5,7 +5,7 @@ from typing import Any
 
 from relwatch.adapters.tags import patterns
 from relwatch.adapters.tags.channel import Channel
-from relwatch.adapters.tags.status import MOST_MARKS, Marks, Step, Teller
+from relwatch.adapters.tags.status import MOST_MARKS, Mark, Marks, Step, Teller
 from relwatch.adapters.tags.values import number, shown
 from relwatch.models.events.event import Event, Kind
 from relwatch.models.instants import DAWN, HOUR, SECOND, Instant
@@ -39,7 +39,9 @@ class Status(Channel[str]):
 
     def _advance(self, value: str, time: Instant, now: Instant, *, standing: bool) -> None:
         marks = self._marks
-        if value == marks.word and not marks.pending:
+        if value == marks.word and self.contact.cause:
+            marks.marks.append(Mark(time, value))  # where the gap's late values, if any, end
+        elif value == marks.word and not marks.pending:
             return
         if standing and not marks.marks:
             marks.found = (time, now)

@@ -95,5 +95,5 @@ class MqttReceiver:
 
     def lost(self, silent_s: float) -> None:
         since = self._keeper.now() - round(silent_s * SECOND)
-        self._bystanders.lose(since)
         self._feed.down(since)
+        self._bystanders.lose(since)

@@ -29,5 +29,7 @@ class SparkplugReceiver:
         self.host.connected()
 
     def lost(self, silent_s: float) -> None:
-        self.host.disconnected()
-        self._feed.down(self._feed.keeper.now() - round(silent_s * SECOND))
+        try:
+            self._feed.down(self._feed.keeper.now() - round(silent_s * SECOND))
+        finally:
+            self.host.disconnected()
