@@ -34,12 +34,13 @@ def read(source: Source, plant: Plant) -> Plant:
     classes, entries = source.form.classes, source.components.entries
     components = {name: _conditions(source, name, entry) for name, entry in entries.items()}
     for name, own in components.items():
-        if (own.stresses or own.duty or own.preconditioning != 1) and not any(
-            mode.failure_rate.mean for mode in plant.components[name].modes
+        modes = plant.components[name].modes
+        if (own.stresses or own.duty or own.preconditioning != 1) and (
+            any(mode.wears for mode in modes) or not any(mode.failure_rate.mean for mode in modes)
         ):
             told = (
-                f'"{name}" has no failure rate, so stress, influences and preconditioning have '
-                "nothing to act on. Remove them."
+                f'stress, influences and preconditioning act on a "failure_rate", and "{name}" has '
+                "none, or has mechanisms. Remove them."
             )
             raise source.components.error(entries[name], told)
     learning = Learning(

@@ -1,31 +1,33 @@
 """A plant compiled once, then solved as designed or assessed on its record."""
 
 import math
-from collections import defaultdict
-from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from relwatch.models.advice.advise import advise
 from relwatch.models.advice.recommendation import Exposure
 from relwatch.models.advice.situation import Situation
+from relwatch.models.assessment.component_results import (
+    component_design,
+    component_result,
+    type_results,
+)
+from relwatch.models.assessment.observed import observed
 from relwatch.models.assessment.present_state import present_of, system_state
 from relwatch.models.assessment.results import (
     Assessment,
-    ComponentDesign,
-    ComponentResult,
-    ModeResult,
     Solution,
     SystemResult,
-    TypeResult,
 )
 from relwatch.models.errors import InputError, listing
-from relwatch.models.estimates.conjugate import posteriors
+from relwatch.models.estimates.explanation import findings
 from relwatch.models.estimates.learning import Learned
-from relwatch.models.estimates.posterior import Parameter, Posteriors, Role, added, means
+from relwatch.models.estimates.posterior import means
+from relwatch.models.estimates.predictive import Forecaster
+from relwatch.models.estimates.stated import priors
 from relwatch.models.history.doubts import doubts
-from relwatch.models.history.record import ComponentRecord, Record
-from relwatch.models.instants import HOUR, to_datetime
-from relwatch.models.plant.plant import Component, Plant
+from relwatch.models.history.record import Record
+from relwatch.models.instants import to_datetime
+from relwatch.models.plant.plant import Plant
 from relwatch.models.systems.figures import ModelIdentity
 from relwatch.models.systems.methods import Compiled
 from relwatch.models.systems.model import SystemModel
@@ -35,6 +37,10 @@ from relwatch.models.wear.ledger import Wear, wear_of
 
 MOST_DRAWS = 100_000
 LONGEST_HORIZON_H = 1e9
+_CHANCES_AT_THEIR_MEANS = (
+    "Probabilities that were learned from demands enter at their means, so the intervals leave "
+    "their uncertainty out."
+)
 
 
 @dataclass(frozen=True)
@@ -59,11 +65,13 @@ class Assessor:
     def __init__(self, plant: Plant) -> None:
         self.plant = plant
         self._identity = ModelIdentity(plant.name, plant.fingerprint)
-        self._priors = posteriors(plant)
+        self._priors = priors(plant)
         self.systems = {
             name: Compiled(SystemModel(plant, system), means(self._priors))
             for name, system in plant.systems.items()
         }
+        self._recompiled: dict[str, Compiled] = {}
+        self._designed: dict[tuple[str, str], float] = {}
 
     def _as_designed(self, options: Options) -> Question:
         return Question(
@@ -75,7 +83,7 @@ class Assessor:
         return Solution(
             self._identity,
             options.seed,
-            {name: _design(c, self._priors) for name, c in self.plant.components.items()},
+            {name: component_design(c, self._priors) for name, c in self.plant.components.items()},
             {name: Study(own, question).figures() for name, own in self.systems.items()},
             self.plant.warnings,
         )
@@ -88,9 +96,40 @@ class Assessor:
         """What the solvers are asked on this record."""
         return self._known(record, options)[2]
 
+    def forecaster(self, record: Record, hours: float) -> Forecaster:
+        learned = Learned(self.plant, record, self._priors)
+        wear = wear_of(self.plant, record, learned, hours)
+        return Forecaster(learned, {**learned.posteriors, **wear.posteriors})
+
+    def _compiled(self, name: str, plant: Plant) -> Compiled:
+        """A learned chance is part of a model's shape, so its systems are compiled anew."""
+
+        def shape(of: Plant) -> list[object]:
+            names = [own.name for own in self.systems[name].model.components]
+            return [(of.components[own], of.ties_of[own]) for own in names]
+
+        if plant is self.plant or shape(plant) == shape(self.plant):
+            return self.systems[name]
+        known = self._recompiled.get(name)
+        if known is None or shape(known.model.plant) != shape(plant):
+            known = Compiled(SystemModel(plant, plant.systems[name]), means(self._priors))
+            self._recompiled[name] = known
+        return known
+
+    def _design_figure(self, name: str, method: str) -> float:
+        """The long-run unavailability as designed, if it has one that needs no simulation."""
+        method = Method.AUTO if method == "simulation" else method
+        if (name, method) not in self._designed:
+            try:
+                figure = self.unavailability(name, Options(draws=0, method=method))[0]
+            except InputError:
+                figure = math.nan
+            self._designed[name, method] = figure
+        return self._designed[name, method]
+
     def _known(self, record: Record, options: Options) -> tuple[Learned, Wear, Question]:
         plant, horizon_h = self.plant, options.horizon_h or 720.0
-        learned = Learned(posteriors(plant, record))
+        learned = Learned(plant, record, self._priors)
         wear = wear_of(plant, record, learned, horizon_h)
         planned = frozenset(
             name
@@ -113,8 +152,12 @@ class Assessor:
         laws, present, horizon_h = question.posteriors, question.present, question.horizon_h
         assert present is not None and horizon_h is not None
         systems, exposures = {}, {}
-        for name, compiled in self.systems.items():
+        found = learned.findings = findings(learned, laws, horizon_h)
+        solvers = {name: self._compiled(name, learned.solvable) for name in self.systems}
+        for name, compiled in solvers.items():
             figures, model = Study(compiled, question).figures(), compiled.model
+            if compiled is not self.systems[name]:
+                figures = replace(figures, notes=(*figures.notes, _CHANCES_AT_THEIR_MEANS))
             members = figures.forecast.components if figures.forecast else {}
             owners = {leaf: plant.leaves[leaf].owner for leaf in model.leaves}
             exposures[name] = exposure = Exposure(
@@ -126,17 +169,19 @@ class Assessor:
             state = system_state(
                 plant, model.system, present, stale=lost or record.blind_since is not None
             )
-            systems[name] = SystemResult(state, exposure.single_points(present.down), figures)
+            design = self._design_figure(name, options.method)
+            seen = observed(model, record, design, figures.mean_down_time_h.point)
+            systems[name] = SystemResult(state, exposure.single_points(present.down), figures, seen)
         solved = {name: own.figures for name, own in systems.items()}
         situation = Situation(
-            plant,
+            learned.plant,
             record,
             learned,
             wear,
             present,
             horizon_h,
             question,
-            self.systems,
+            solvers,
             solved,
             exposures,
         )
@@ -149,16 +194,20 @@ class Assessor:
             observed_since=to_datetime(record.start),
             stale=record.blind_since is not None,
             components={
-                name: _result(component, record.components[name], laws, wear)
+                name: component_result(
+                    component, record.components[name], laws, wear, found.components[name]
+                )
                 for name, component in plant.components.items()
             },
-            types=_types(plant, record.components),
+            types=type_results(plant, record.components, found.types),
             systems=systems,
+            findings=found.plant,
             advice=advise(situation),
             situation=situation,
             warnings=(
                 *plant.warnings,
                 *doubts(plant, record),
+                *found.warnings,
                 *wear.warnings,
                 *self._absent(record),
             ),
@@ -172,48 +221,3 @@ class Assessor:
             "count them as down; the long-run figures do not. Bring the system's logic up to date."
         )
         return [told] if absent else []
-
-
-def _design(component: Component, laws: Posteriors) -> ComponentDesign:
-    rates = [laws[Parameter(Role.FAILURE_RATE, mode.name)] for mode in component.modes]
-    times = [laws[Parameter(Role.REPAIR_TIME, mode.name)].estimate() for mode in component.modes]
-    modes = {
-        mode.name.removeprefix(f"{component.name}."): ModeResult(rate.estimate(), time)
-        for mode, rate, time in zip(component.modes, rates, times, strict=True)
-        if mode.name != component.name
-    }
-    return ComponentDesign(
-        component.type, component.pooling, added(rates).estimate(), times[0], modes or None
-    )
-
-
-def _result(
-    component: Component, own: ComponentRecord, laws: Posteriors, wear: Wear
-) -> ComponentResult:
-    return ComponentResult(
-        **vars(_design(component, laws)),
-        state=own.state,
-        down_since=None if own.down_since is None else to_datetime(own.down_since),
-        in_service=own.in_service,
-        failures=own.tally.failures,
-        uptime_h=own.uptime_h,
-        downtime_h=own.downtime_h,
-        planned_downtime_h=(own.tally.downtime - own.tally.failed_time) / HOUR,
-        unknown_h=own.unknown_h,
-        wear=wear.components.get(component.name),
-    )
-
-
-def _types(plant: Plant, records: Mapping[str, ComponentRecord]) -> dict[str, TypeResult]:
-    by_type: dict[str, list[ComponentRecord]] = defaultdict(list)
-    for name, component in plant.components.items():
-        if component.type is not None:
-            by_type[component.type].append(records[name])
-    types = {}
-    for name, members in by_type.items():
-        up = math.fsum(own.uptime_h for own in members)
-        down = math.fsum(own.downtime_h for own in members)
-        failures = sum(own.tally.failures for own in members)
-        availability = up / (up + down) if up + down else math.nan
-        types[name] = TypeResult(len(members), failures, up, down, availability)
-    return types

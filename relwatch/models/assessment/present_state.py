@@ -55,7 +55,7 @@ def present_of(plant: Plant, record: Record) -> Present:
         ages_h=ages_h,
         failed=failed,
         out=frozenset(out),
-        down=_true_events(plant, modes),
+        down=true_events(plant, modes),
         blind_h=0 if record.blind_since is None else ago(record.blind_since),
     )
 
@@ -68,7 +68,7 @@ def _test_meant(component: Component, task: str) -> int | None:
     return ranked[0][0] if ranked else None
 
 
-def _true_events(plant: Plant, down: Iterable[tuple[str, int]]) -> frozenset[str]:
+def true_events(plant: Plant, down: Iterable[tuple[str, int]]) -> frozenset[str]:
     return frozenset(
         leaf
         for name, mode in down
@@ -79,6 +79,6 @@ def _true_events(plant: Plant, down: Iterable[tuple[str, int]]) -> frozenset[str
 def system_state(plant: Plant, system: System, present: Present, *, stale: bool) -> State:
     if not is_true(system.fails_when, present.down):
         return "unknown" if stale else "up"
-    out = _true_events(plant, ((name, 0) for name in present.out))
+    out = true_events(plant, ((name, 0) for name in present.out))
     by_plan = is_true(system.fails_when, out) and not is_true(system.fails_when, present.down - out)
     return "maintenance" if by_plan else "failed"

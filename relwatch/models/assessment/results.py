@@ -6,7 +6,9 @@ from datetime import datetime
 
 from relwatch.models.advice.advise import Advice
 from relwatch.models.advice.situation import Situation
+from relwatch.models.assessment.observed import Observed
 from relwatch.models.estimates.estimate import Estimate
+from relwatch.models.estimates.findings import ComponentFindings, PlantFindings, TypeFindings
 from relwatch.models.history.record import State
 from relwatch.models.systems.figures import ModelIdentity, SystemFigures
 from relwatch.models.wear.ledger import ComponentWear
@@ -40,6 +42,7 @@ class ComponentResult(ComponentDesign):
     planned_downtime_h: float
     unknown_h: float
     wear: ComponentWear | None = field(metadata={"optional": True})
+    findings: ComponentFindings = field(metadata={"inline": True})
 
 
 @dataclass(frozen=True)
@@ -49,6 +52,7 @@ class TypeResult:
     uptime_h: float
     downtime_h: float
     observed_availability: float
+    findings: TypeFindings = field(metadata={"inline": True})
 
 
 @dataclass(frozen=True)
@@ -57,6 +61,7 @@ class SystemResult:
     single_points: tuple[str, ...]
     """The working components whose failure alone would now take the system down."""
     figures: SystemFigures = field(metadata={"inline": True})
+    observed: Observed | None
 
 
 @dataclass(frozen=True)
@@ -83,6 +88,7 @@ class Assessment:
     components: Mapping[str, ComponentResult]
     types: Mapping[str, TypeResult]
     systems: Mapping[str, SystemResult]
+    findings: PlantFindings = field(metadata={"inline": True})
     advice: Advice = field(metadata={"inline": True})
     warnings: tuple[str, ...]
     situation: Situation = field(compare=False, repr=False, metadata={"internal": True})

@@ -64,8 +64,10 @@ def factors(
     if pooling == "none" or size == 1 or shape > _TIGHTEST_SHAPE:
         return _conjugate(counts, exposures, shape)
     if alpha is not None:
-        row = (np.array([own]) for own in (alpha, 0.0, shape, shape))
-        return hierarchical(counts, exposures, Hyperprior(*row))
+        level = np.array([shape])
+        return hierarchical(
+            counts, exposures, Hyperprior(np.array([alpha]), np.zeros(1), level, level)
+        )
     rows = _rows(shape, 0, 1)
     if not counts.any() and not exposures.any():
         shared = math.sqrt(shape * np.exp(rows.log_weight) @ (1 / rows.shape))
@@ -97,7 +99,9 @@ def hierarchical(counts: Array, exposures: Array, rows: Hyperprior) -> Factors:
     """Per row, the trapezoid rule in ln μ, on nodes that widen away from the mode as sinh does."""
     modes, widths, peaks = _laplace(counts, exposures, rows)
     kept = peaks > peaks.max() - _NEGLIGIBLE_NATS
-    rows = Hyperprior(*(column[kept] for column in rows[:4]), rows.power)
+    rows = Hyperprior(
+        rows.alpha[kept], rows.log_weight[kept], rows.shape[kept], rows.rate[kept], rows.power
+    )
     log_level = (modes[kept, None] + widths[kept, None] * np.sinh(_STEPS)).clip(-200, 200)
     lengths = widths[kept, None] * np.cosh(_STEPS) * (_STEPS[1] - _STEPS[0])
     log_mass = _log_density(counts, exposures, rows, log_level) + np.log(lengths)

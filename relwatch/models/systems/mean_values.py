@@ -83,8 +83,9 @@ def _mean(component: Component, mode: Mode, values: Values) -> tuple[Array, Arra
     )
     if mode.probability:
         return 0 * rate, 0 * rate + mode.probability
-    load = mode.coverage * rate * repair_h if mode.coverage else 0 * rate
-    rate = (1 - mode.coverage) * rate
+    hidden_share = values(Parameter(Role.HIDDEN_SHARE, mode.name))
+    load = (1 - hidden_share) * rate * repair_h if mode.coverage else 0 * rate
+    rate = hidden_share * rate
     if not component.tests:
         hidden = (
             rate * values(Parameter(Role.HIDDEN_REPAIR_TIME, mode.name))

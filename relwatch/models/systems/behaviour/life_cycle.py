@@ -26,7 +26,7 @@ from typing import NamedTuple
 from relwatch.models.estimates.posterior import Parameter, Role
 from relwatch.models.plant import plant
 from relwatch.models.systems.behaviour.quantities import Quantity, formula
-from relwatch.models.systems.behaviour.rates import own_rate
+from relwatch.models.systems.behaviour.rates import own_rate, split
 from relwatch.models.systems.behaviour.sheet import Sheet
 from relwatch.models.systems.behaviour.transitions import (
     ANY,
@@ -119,17 +119,25 @@ class LifeCycle:
         mode, sheet = self.component.modes[number], self._sheet
         if mode.failure_rate.mean == 0 and not guard:
             return
-        hidden = [(1 - mode.coverage) * (b - a) for a, b in pairwise([0, *self.depths])]
-        branches = [Branch(self.found(self.at(UP), number), mode.coverage, Visibility.REVEALED)]
-        branches += (Branch(self.move(UP, HIDDEN, number, d), p) for d, p in enumerate(hidden))
+        found = Branch(self.found(self.at(UP), number), visibility=Visibility.REVEALED)
+        shares = [deep - shallow for shallow, deep in pairwise([0, *self.depths])]
+        hides = [Branch(self.move(UP, HIDDEN, number, d), p) for d, p in enumerate(shares)]
         initiates = not self.component.is_condition
         for duty, factor in self.duties:
-            delay = sheet.rate(formula("times", factor, rate))
-            sheet.branching(delay, guard + duty + self.at(UP), *branches, initiates=initiates)
+            detected = hidden = formula("times", factor, rate)
+            if 0 < mode.coverage < 1:
+                detected, hidden = split(detected, [mode.name])
+            up = guard + duty + self.at(UP)
+            if mode.coverage > 0:
+                sheet.branching(sheet.rate(detected), up, found, initiates=initiates)
+            if mode.coverage == 1:
+                continue
+            delay = sheet.rate(hidden)
+            sheet.branching(delay, up, *hides, initiates=initiates)
             # A failure that a partial test would clear does not keep a deeper one from coming.
-            for depth in range(1, len(hidden) if mode.coverage < 1 else 0):
+            for depth in range(1, len(shares)):
                 shallower = between(self._mode, number) + between(self._depth, 0, depth - 1)
-                deeper = Branch((Effect(self._depth, depth),), hidden[depth])
+                deeper = Branch((Effect(self._depth, depth),), shares[depth])
                 sheet.branching(delay, guard + duty + self.at(HIDDEN) + shallower, deeper)
 
     def _without_a_rate(self, number: int, mode: plant.Mode) -> None:

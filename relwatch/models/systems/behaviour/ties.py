@@ -4,6 +4,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from itertools import combinations, pairwise, permutations, product
 
 from relwatch.models.estimates.posterior import Parameter, Role
+from relwatch.models.estimates.shares import follows_coverage
 from relwatch.models.plant.plant import CommonCause, Crew, Detection, LoadSharing, Standby
 from relwatch.models.systems.behaviour.life_cycle import (
     HIDDEN,
@@ -14,7 +15,7 @@ from relwatch.models.systems.behaviour.life_cycle import (
     LifeCycle,
     Line,
 )
-from relwatch.models.systems.behaviour.rates import extra_rate, shock_rate
+from relwatch.models.systems.behaviour.rates import extra_rate, shock_rate, split
 from relwatch.models.systems.behaviour.sheet import Sheet
 from relwatch.models.systems.behaviour.transitions import (
     ANY,
@@ -108,20 +109,26 @@ def write_shock(sheet: Sheet, cause: CommonCause, units: Units) -> None:
         sheet.restore(time, cause.joint_repair_time.mean, between(under_way, 1), *done)
     # One draw also settles how thorough a test has to be, for all the members that it hides in.
     depths = sorted({0.0, *(depth for unit, _ in hit for depth in unit.depths)})
-    branches = []
-    for pattern, share in _patterns(cause.detection, len(hit), len(cause.members)):
-        for shallow, deep in pairwise([0.0, 1.0] if all(pattern) else depths):
-            effects: Effects = ()
-            for (unit, mode), seen, found in zip(hit, pattern, shown, strict=True):
-                effects += found if seen else unit.hides(mode, deep)
-            branches.append(Branch(effects, share * (deep - shallow), Visibility(any(pattern))))
     all_up = tuple(condition for unit, _ in hit for condition in unit.at(UP))
-    sheet.branching(
-        sheet.rate(shock_rate(cause)),
-        all_up if cause.only_when_all_up else (),
-        *branches,
-        initiates=not all(sheet.plant.components[name].is_condition for name in cause.members),
-    )
+    kinds = [(shock_rate(cause), cause.detection)]
+    if follows_coverage(sheet.plant, cause):
+        detected, hidden = split(shock_rate(cause), cause.modes)
+        kinds = [(detected, Detection(1, 0))] * (cause.detection.detected > 0)
+        kinds.append((hidden, Detection(0, 1)))
+    for rate, detection in kinds:
+        branches = []
+        for pattern, share in _patterns(detection, len(hit), len(cause.members)):
+            for shallow, deep in pairwise([0.0, 1.0] if all(pattern) else depths):
+                effects: Effects = ()
+                for (unit, mode), seen, found in zip(hit, pattern, shown, strict=True):
+                    effects += found if seen else unit.hides(mode, deep)
+                branches.append(Branch(effects, share * (deep - shallow), Visibility(any(pattern))))
+        sheet.branching(
+            sheet.rate(rate),
+            all_up if cause.only_when_all_up else (),
+            *branches,
+            initiates=not all(sheet.plant.components[name].is_condition for name in cause.members),
+        )
 
 
 def _patterns(shares: Detection, here: int, whole: int) -> Iterator[tuple[Sequence[bool], float]]:

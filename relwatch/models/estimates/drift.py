@@ -1,0 +1,221 @@
+"""How a pool's record departs from constant rates, learned from its own forecasts.
+
+The record is cut into periods. Member i expects θᵢ·g·eᵢ failures in one, where g is the pool's
+level. Four departures are tried, each kept only if it makes the one-period-ahead forecasts of the
+past clearly more likely:
+
+- the level drifts: g ~ Gamma(c, c), with old periods forgotten at one half-life;
+- the members drift apart: θᵢ ~ Gamma(α, α), with a half-life of its own;
+- failures come in clusters: a count's variance is φ times its mean, and evidence counts 1/φ;
+- shocks move the whole pool for one period, by a factor with variance 1/κ.
+
+The level is fitted to the pool's totals, and the members to their shares of them.
+"""
+
+import hashlib
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from itertools import product
+from typing import NamedTuple
+
+import numpy as np
+
+from relwatch.models.arrays import Array
+from relwatch.models.estimates.counts import log_probability
+from relwatch.models.history.series import Instants
+from relwatch.models.instants import DAWN, DAY, HOUR, Instant
+
+FEWEST_FAILURES = 10
+_FEWEST_PERIODS, _MOST_PERIODS = 4, 130
+_WEEK, _FIRST_MONDAY = 7 * DAY, 4 * DAY
+_PRICE = 2.0
+"""Of each departure, in nats."""
+_HALF_LIVES = 2.0 ** np.arange(-1, 6.1, 0.5)
+"""In periods."""
+_LEVEL_WEIGHTS = (1.0, 4.0, 16.0, 64.0)
+_STEADY = 1e9
+_SHOCKS = (0.0, *(2.0 ** np.arange(-9, 2.1, 0.5)).tolist())
+_DISPERSIONS = (1.0, *(1 + 2.0 ** np.arange(-4, 6.1, 0.25)).tolist())
+_SPREADS = (2.0 ** np.arange(0, 10.1, 0.5)).tolist()
+"""α over the prior's shape."""
+_FITS_KEPT = 20_000
+
+
+class Calendar(NamedTuple):
+    """Patterns are refitted at a fixed boundary, on periods that suit the record's length."""
+
+    boundary: Instant
+    period: int
+    start: Instant
+
+    @classmethod
+    def of(cls, start: Instant, at: Instant) -> "Calendar":
+        monday = at - (at - _FIRST_MONDAY) % _WEEK
+        if monday - start < _FEWEST_PERIODS * _WEEK:
+            return cls(at - at % DAY, DAY, start)
+        return cls(monday, _WEEK if monday - start < 52 * _WEEK else 4 * _WEEK, start)
+
+    @property
+    def period_h(self) -> float:
+        return self.period / HOUR
+
+    def edges(self, end: Instant) -> Instants:
+        """Of the periods up to `end`. The first takes in all that is older."""
+        periods = min(max(-((self.start - end) // self.period), 1), _MOST_PERIODS)
+        return np.append(DAWN, end - self.period * np.arange(periods - 1, -1, -1))
+
+
+@dataclass(frozen=True)
+class Pattern:
+    """Half-lives are in periods."""
+
+    level_half_life: float = math.inf
+    level_weight: float = _STEADY
+    half_life: float = math.inf
+    alpha: float = math.inf
+    dispersion: float = 1.0
+    shock_variance: float = 0.0
+
+    @property
+    def steady(self) -> bool:
+        return replace(self, alpha=math.inf) == Pattern()
+
+
+class Level(NamedTuple):
+    past: Array
+    """g in each period, its shock included."""
+    mean: float
+    """In the next."""
+    variance: float
+    """Relative."""
+
+
+class Freedom(NamedTuple):
+    """What a pool's settings leave to be learned."""
+
+    shape: float
+    members_differ: bool
+    drifts: bool
+
+
+_fits: dict[bytes, Pattern] = {}
+
+
+def pattern(counts: Array, exposures: Array, freedom: Freedom) -> Pattern:
+    """Both arrays are by member and period. Between two boundaries they stay as they are."""
+    watched = exposures.sum(axis=0) > 0
+    if counts[:, watched].sum() < FEWEST_FAILURES or watched.sum() < _FEWEST_PERIODS:
+        return Pattern()
+    rounded = np.array([counts, exposures / exposures.sum()], np.float32)
+    key = hashlib.sha256(repr((freedom, counts.shape)).encode() + rounded.tobytes()).digest()
+    if (found := _fits.get(key)) is None:
+        if len(_fits) > _FITS_KEPT:
+            _fits.clear()
+        counts, exposures = rounded.astype(float)
+        found = _fits[key] = _fitted(counts * (exposures > 0), exposures, freedom)
+    return found
+
+
+def level(counts: Array, exposures: Array, known: Pattern, *, members_differ: bool) -> Level:
+    expected = _expected(counts, exposures, members_differ=members_differ)
+    totals, candidate = counts.sum(axis=0), _candidates([known])
+    means, variances = (own[:, 0] for own in _forecasts(totals, expected, candidate))
+    doubt = ((1 + variances[:-1]) * (1 + known.shock_variance) - 1) / known.dispersion
+    past = means[:-1] * (1 + doubt * totals) / (1 + doubt * means[:-1] * expected)
+    return Level(past, float(means[-1]), float(variances[-1]))
+
+
+def _expected(counts: Array, exposures: Array, *, members_differ: bool) -> Array:
+    """The totals that constant rates give, so that a change of members is no change of level."""
+    overall = max(counts.sum(), 1e-9) / exposures.sum()
+    own = (1 + counts.sum(axis=1)) / (1 + overall * exposures.sum(axis=1))
+    expected = own @ exposures if members_differ else exposures.sum(axis=0)
+    return np.asarray(expected * overall * exposures.sum() / expected.sum())
+
+
+def _candidates(patterns: Sequence[Pattern]) -> Array:
+    rows = [(p.level_half_life, p.level_weight, p.dispersion, p.shock_variance) for p in patterns]
+    return np.array(rows).T
+
+
+def _forecasts(totals: Array, expected: Array, candidates: Array) -> tuple[Array, Array]:
+    """The mean and the relative variance of g before each period and after all, per candidate."""
+    half_life, weight, dispersion, shock = candidates
+    kept, seen, due = 0.5 ** (1 / half_life), np.zeros_like(weight), np.zeros_like(weight)
+    means, shapes = np.ones((2, len(totals) + 1, len(weight)))
+    shapes[0] = weight
+    for period, (count, usual) in enumerate(zip(totals.tolist(), expected.tolist(), strict=True)):
+        worth = 1 / (dispersion + means[period] * usual * shock)
+        seen, due = kept * (seen + worth * count), kept * (due + worth * usual)
+        shapes[period + 1] = weight + seen
+        means[period + 1] = (weight + seen) / (weight + due)
+    return means, 1 / shapes
+
+
+def _fitted(counts: Array, exposures: Array, freedom: Freedom) -> Pattern:
+    totals = counts.sum(axis=0)
+    expected = _expected(counts, exposures, members_differ=freedom.members_differ)
+    levels = [(math.inf, _STEADY)]
+    levels += product(_HALF_LIVES[::2].tolist(), _LEVEL_WEIGHTS) if freedom.drifts else ()
+
+    def with_level(known: Pattern, noises: Sequence[tuple[float, float]]) -> Pattern:
+        options = np.array([(*own, *noise) for own in levels for noise in noises]).T
+        means, variances = (own[:-1] for own in _forecasts(totals, expected, options))
+        means = means * expected[:, None]
+        excess = options[2] - 1 + means * ((1 + variances) * (1 + options[3]) - 1)
+        scores = log_probability(totals[:, None], means, excess).sum(axis=0)
+        departures = np.sum([options[0] < math.inf, options[2] > 1, options[3] > 0], axis=0)
+        best = options[:, np.argmax(scores - _PRICE * departures)].tolist()
+        return Pattern(best[0], best[1], known.half_life, known.alpha, best[2], best[3])
+
+    if len(counts) == 1:
+        return with_level(Pattern(), [(dispersion, 0.0) for dispersion in _DISPERSIONS[::2]])
+    known = with_level(Pattern(), [(1.0, shock) for shock in _SHOCKS])
+    for _ in range(2):
+        past = level(counts, exposures, known, members_differ=freedom.members_differ).past
+        usual = exposures * past * totals.sum() / (exposures * past).sum()
+        known = _with_members(counts, usual, known, freedom)
+        known = with_level(known, [(known.dispersion, shock) for shock in _SHOCKS])
+    return known
+
+
+def _with_members(counts: Array, usual: Array, known: Pattern, freedom: Freedom) -> Pattern:
+    alphas = [freedom.shape * own for own in _SPREADS] if freedom.members_differ else [_STEADY]
+    half_lives = _HALF_LIVES[::-1].tolist() if freedom.drifts and freedom.members_differ else []
+    ages = np.subtract.outer(np.arange(counts.shape[1]), np.arange(counts.shape[1])).T
+    best, place = (-math.inf, known), (min(4, len(alphas) - 1), 0)
+    for half_life in (math.inf, *half_lives):
+        weights = (ages > 0) * 0.5 ** (np.abs(ages) / half_life)
+        seen, due = counts @ weights, usual @ weights
+
+        def score(spread: int, clusters: int, seen: Array = seen, due: Array = due) -> float:
+            alpha, dispersion = alphas[spread], _DISPERSIONS[clusters]
+            per_shape = usual / (alpha + due / dispersion)
+            mean = per_shape * (alpha + seen / dispersion)
+            return float(log_probability(counts, mean, dispersion - 1 + per_shape).sum())
+
+        reached, place = _climbed(score, place, (len(alphas), len(_DISPERSIONS)))
+        poisson = _climbed(score, (place[0], 0), (len(alphas), 1))
+        for value, (spread, clusters) in (poisson, (reached - _PRICE, place)):
+            value -= _PRICE * (half_life < math.inf)
+            if value > best[0]:
+                found = (half_life, alphas[spread], _DISPERSIONS[clusters])
+                best = (
+                    value,
+                    replace(known, half_life=found[0], alpha=found[1], dispersion=found[2]),
+                )
+    return best[1]
+
+
+def _climbed(
+    score: Callable[[int, int], float], start: tuple[int, int], sizes: tuple[int, int]
+) -> tuple[float, tuple[int, int]]:
+    """The top of the hill that `start` stands on, on a grid."""
+    scores, here = {start: score(*start)}, None
+    while here != (top := max(scores, key=scores.__getitem__)):
+        here = row, column = top
+        for near in ((row - 1, column), (row + 1, column), (row, column - 1), (row, column + 1)):
+            if near not in scores and 0 <= near[0] < sizes[0] and 0 <= near[1] < sizes[1]:
+                scores[near] = score(*near)
+    return scores[top], top

@@ -1,0 +1,247 @@
+"""Each rate explained, and set against its design and its peers."""
+
+import math
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from functools import cache
+
+import numpy as np
+from scipy.special import betainc, ndtri
+
+from relwatch.models.errors import counted, listing
+from relwatch.models.estimates import comparison
+from relwatch.models.estimates.coincidences import suspected_causes
+from relwatch.models.estimates.comparison import Comparison
+from relwatch.models.estimates.estimate import PERCENTILES, Estimate, Spread
+from relwatch.models.estimates.findings import (
+    BadActor,
+    ComponentFindings,
+    Drift,
+    Findings,
+    Group,
+    PlantFindings,
+    RateParts,
+    TypeFindings,
+)
+from relwatch.models.estimates.learning import Learned, ModeRate
+from relwatch.models.estimates.posterior import Parameter, Posteriors, Role
+from relwatch.models.estimates.predictive import Forecaster
+from relwatch.models.estimates.repairs import repair_times
+from relwatch.models.estimates.wear_out import FEWEST_FAILURES, wear_out
+
+_FEWEST_PEERS = 3
+_TIMES_PEERS = 2
+_FALSE_ACTOR = 0.05
+"""The chance that a type of equal members has a bad actor named."""
+_UNTRUSTED = {
+    "no readings": "has no readings",
+    "stale": "is stale",
+    "implausible": "reads a value that is implausible, or in a unit that does not fit",
+}
+
+
+def findings(learned: Learned, laws: Posteriors, horizon_h: float) -> Findings:
+    explainer, plant = _Explainer(learned, laws, horizon_h), learned.stated
+    by_type: dict[str, list[str]] = defaultdict(list)
+    for name, component in plant.components.items():
+        if component.type is not None:
+            by_type[component.type].append(name)
+    actors = {name: dict(explainer.bad_actors(members)) for name, members in by_type.items()}
+    return Findings(
+        {
+            name: explainer.component(name, actors.get(own.type or "", {}).get(name))
+            for name, own in plant.components.items()
+        },
+        {
+            name: TypeFindings(
+                explainer.against_design(members),
+                explainer.predicted(members),
+                tuple(actors[name]),
+                explainer.group(members),
+            )
+            for name, members in by_type.items()
+        },
+        PlantFindings(
+            learned.tasks,
+            learned.causes,
+            tuple(suspected_causes(plant, learned.record, learned.failures)),
+        ),
+        tuple(_sensor_warnings(learned)),
+    )
+
+
+class _Explainer:
+    def __init__(self, learned: Learned, laws: Posteriors, horizon_h: float) -> None:
+        self._learned, self._plant, self._horizon_h = learned, learned.stated, horizon_h
+        self._forecaster, self._design = Forecaster(learned, laws), cache(self._designed)
+
+    def _rates(self, *names: str) -> list[ModeRate]:
+        return [self._learned.rates[m.name] for n in names for m in self._plant.components[n].modes]
+
+    def component(self, name: str, actor: BadActor | None) -> ComponentFindings:
+        component, against = self._plant.components[name], self.against_design([name])
+        alone = component.type is None or component.pooling == "none"
+        coverages = (self._learned.coverage.get(mode.name) for mode in component.modes)
+        return ComponentFindings(
+            self._design(name)[1],
+            _parts(
+                [own for own in self._rates(name) if own.modelled and not own.evidence.mode.wears]
+            ),
+            against,
+            self.predicted([name]),
+            next(filter(None, coverages), None),
+            self._learned.on_demand.get(name),
+            actor,
+            self.group([name]) if alone else Group(),
+            tuple(self._notes(name, against)),
+        )
+
+    def _designed(self, name: str) -> tuple[float, float]:
+        """The rate of failures of any cause, and the hours in which they would have been seen."""
+        priors, rates, hours = self._learned.priors, [], []
+        for own in self._rates(name):
+            mode = own.evidence.mode.name
+            shocks = (
+                Parameter(Role.SHOCK_RATE, c.name) for c in self._plant.causes_of(mode) if c.rate
+            )
+            rates.append(sum(priors[p].mean for p in (Parameter(Role.FAILURE_RATE, mode), *shocks)))
+            hours.append(own.evidence.hours)
+        if len(hours) == 1 or not any(rates):
+            return sum(rates), hours[0]
+        return sum(rates), float(np.average(hours, weights=rates))
+
+    def against_design(self, names: Sequence[str]) -> Comparison:
+        rates, hours = np.transpose([self._design(name) for name in names])
+        failures = sum(self._learned.record.components[name].tally.failures for name in names)
+        pools = [own.pool for own in self._rates(*names) if own.pool]
+        dispersion = max((own.pattern.dispersion for own in pools), default=1.0)
+        design = float(rates @ hours / hours.sum() if hours.any() else rates.mean())
+        found = comparison.of_rate(design, failures, float(hours.sum()), dispersion)
+        has_rate = any(own.modelled for own in self._rates(*names))
+        return found if has_rate else Comparison(math.nan, found.field, found.low, found.high, None)
+
+    def predicted(self, names: Sequence[str]) -> Estimate:
+        law = self._forecaster.failures(names, self._horizon_h)
+        return Estimate(law.mean, Spread(law.mean, *map(law.quantile, PERCENTILES)))
+
+    def group(self, names: Sequence[str]) -> Group:
+        """Drift and activation energy are those of its pool with the most failures."""
+        record, drift, energy = self._learned.record, None, None
+        pools = dict.fromkeys(own.pool for own in self._rates(*names) if own.pool)
+        if pools:
+            pool = max(pools, key=lambda own: sum(len(each.times) for each in own.evidence))
+            known, period_h = pool.pattern, pool.calendar.period_h
+            stated = pool.evidence[0].load.conditions.drift
+            drift = Drift(
+                known.half_life * period_h if stated == "auto" else stated,
+                known.level_half_life * period_h,
+                known.dispersion,
+                math.sqrt(known.shock_variance),
+                period_h,
+            )
+            if pool.energy:
+                mean, sd = pool.energy
+                energy = Estimate(mean, Spread(mean, *(mean + sd * ndtri(PERCENTILES)).tolist()))
+        if not (failures := sum(record.components[name].tally.failures for name in names)):
+            return Group(drift, energy)
+        repairs = repair_times([self._plant.components[name] for name in names], record)
+        lives = [self._learned.service(name) for name in names if failures >= FEWEST_FAILURES]
+        return Group(drift, energy, repairs, wear_out(lives) if lives else None)
+
+    def bad_actors(self, names: Sequence[str]) -> Iterator[tuple[str, BadActor]]:
+        """By the binomial test of a member's share of the failures that count. Worst first."""
+        if len(names) < _FEWEST_PEERS:
+            return
+        weighed: dict[str, tuple[float, float]] = {}
+        for pool in dict.fromkeys(own.pool for own in self._rates(*names) if own.pool):
+            counts, exposures, _ = pool.weighed(self._learned.record.at)
+            modes = (own.mode.name for own in pool.evidence)
+            weighed |= dict(zip(modes, zip(counts, exposures, strict=True), strict=True))
+        counts, exposures = np.transpose(
+            [
+                np.sum(
+                    [
+                        weighed.get(own.mode.name) or (own.counts.sum(), own.exposure)
+                        for own, *_ in self._rates(name)
+                    ],
+                    axis=0,
+                )
+                for name in names
+            ]
+        )
+        others, elsewhere = counts.sum() - counts, exposures.sum() - exposures
+        for place in np.argsort(-counts / np.maximum(exposures, 1e-300), kind="stable"):
+            if counts[place] > 0 and exposures[place] > 0 and elsewhere[place] > 0:
+                share = exposures[place] / exposures.sum()
+                chance = float(betainc(counts[place], max(others[place], 0) + 1, share))
+                times = counts[place] / (others[place] + 0.5) * elsewhere[place] / exposures[place]
+                serving = self._learned.record.components[names[place]].in_service
+                if times >= _TIMES_PEERS and chance * len(names) < _FALSE_ACTOR and serving:
+                    yield names[place], BadActor(float(times), chance)
+
+    def _notes(self, name: str, against: Comparison) -> Iterator[str]:
+        rates, own = self._rates(name), self._learned.record.components[name]
+        pools, load = [rate.pool for rate in rates if rate.pool], rates[0].evidence.load
+        peers = any(len(pool.evidence) > 1 or pool.elsewhere for pool in pools)
+        basis = "its prior and its type" if peers else "its prior"
+        if pools and not own.uptime_h:
+            yield f"It has no uptime on record, so its rate rests on {basis}."
+        elif pools and not own.tally.failures:
+            yield f"It has not failed, so its rate rests on {basis}."
+        if against.conflict:
+            told = f"The field rate is clearly {against.conflict} the design rate."
+            estimate = sum(r.theta.mean * r.modelled + r.human.mean for r in rates)
+            if (
+                not any(r.evidence.mode.wears for r in rates)
+                and not against.low <= estimate <= against.high
+            ):
+                told += " The estimate is outside its interval: " + (
+                    "it weighs the prior, its type and present conditions too. Check the prior."
+                    if pools
+                    else "the rate is fixed."
+                )
+            yield told
+        if load.switches and load.conditions.duty is None:
+            yield (
+                f"Its rate is per running hour. It lately ran {load.present_share:.0%} of the "
+                'time; system figures take it to run always, unless it has a "duty" or is a spare.'
+            )
+        failures = (f for rate in rates for f in self._learned.failures[rate.evidence.mode.name])
+        if (hidden := sum(f.hidden for f in failures)) and not any(
+            self._plant.can_hide(rate.evidence.mode.name) for rate in rates
+        ):
+            yield (
+                f"{counted(hidden, 'failure')} stayed hidden, which its coverage of 1 rules out. "
+                "System figures are too good until it states a coverage below 1."
+            )
+
+
+def _parts(rates: Sequence[ModeRate]) -> RateParts | None:
+    if not rates:
+        return None
+    load = rates[0].evidence.load
+    return RateParts(
+        prior=sum(own.evidence.mode.failure_rate.mean for own in rates),
+        preconditioning=load.conditions.preconditioning,
+        stress=load.stresses,
+        duty=load.modelled_duty,
+        field_factor=sum(own.theta.mean * own.modelled for own in rates)
+        / sum(own.modelled for own in rates),
+        own_failures=float(sum(own.evidence.counts.sum() for own in rates)),
+        expected_failures=sum(own.evidence.exposure for own in rates),
+        human=sum(own.human.mean for own in rates),
+    )
+
+
+def _sensor_warnings(learned: Learned) -> Iterator[str]:
+    untrusted: dict[tuple[str, str], dict[str, None]] = defaultdict(dict)
+    for evidence, *_ in learned.rates.values():
+        name = evidence.load.component.name
+        for own in evidence.load.stresses.values():
+            if own.source in _UNTRUSTED and learned.record.components[name].in_service:
+                untrusted[own.signal or "", own.source][name] = None
+    for (signal, source), names in untrusted.items():
+        yield (
+            f'The signal "{signal}" {_UNTRUSTED[source]}, so its reference value stands in for '
+            f"{listing(list(names))}."
+        )

@@ -1,0 +1,79 @@
+"""How many failures to expect in a span of calendar time.
+
+The law is negative binomial, with the mean and variance of the whole model: clusters, doubt about
+each rate, the part of that doubt which a pool shares, and the pool's shocks.
+"""
+
+import math
+from collections import defaultdict
+from collections.abc import Iterable
+from functools import cache
+
+from relwatch.models.estimates.counts import CountLaw
+from relwatch.models.estimates.learning import Learned
+from relwatch.models.estimates.posterior import Parameter, Posteriors, Role
+from relwatch.models.estimates.rates import PoolRates
+from relwatch.models.history.spans import intersect, length
+from relwatch.models.instants import HOUR
+
+
+class Forecaster:
+    def __init__(self, learned: Learned, laws: Posteriors | None = None) -> None:
+        """`laws` may hold other rates than the learned ones, such as those of worn parts."""
+        self._learned, self._laws = learned, laws or learned.posteriors
+        self._peers = defaultdict(list)
+        for name, component in learned.stated.components.items():
+            self._peers[component.type or (name,)].append(learned.record.components[name])
+        self._up_share = cache(self._availability)
+
+    def _availability(self, peers: str | tuple[str]) -> float:
+        """Drawn toward 1 while the record is as short as a week."""
+        up = sum(own.uptime_h for own in self._peers[peers]) + 168
+        return up / (up + sum(own.downtime_h for own in self._peers[peers]))
+
+    def _uptime_h(self, name: str, hours: float) -> float:
+        """An outage that has lasted d goes on for d·ln(1 + t/d) of the next t: a heavy tail."""
+        record, component = self._learned.record, self._learned.stated.components[name]
+        ahead = [(record.at, record.at + round(hours * HOUR))]
+        served_h = length(intersect(ahead, [(component.in_service, component.retired)])) / HOUR
+        own = record.components[name]
+        if own.down_since is not None:
+            if own.state == "failed" and component.mode(own.mode).repair_time.mean == math.inf:
+                return 0.0
+            down_h = max((record.at - own.down_since) / HOUR, 1e-3)
+            served_h -= down_h * math.log1p(served_h / down_h)
+        return max(served_h, 0.0) * self._up_share(component.type or (name,))
+
+    def failures(self, names: Iterable[str], hours: float) -> CountLaw:
+        """Of these components together."""
+        plant, mean, excess = self._learned.stated, 0.0, 0.0
+        common: dict[str, float] = defaultdict(float)
+        struck: dict[PoolRates, float] = defaultdict(float)
+        shocks: dict[str, list[float]] = defaultdict(list)
+        for name in names:
+            uptime_h = self._uptime_h(name, hours)
+            for mode in plant.components[name].modes:
+                rate = self._learned.rates[mode.name]
+                law, load = self._laws[Parameter(Role.FAILURE_RATE, mode.name)], rate.evidence.load
+                used = (
+                    1 if mode.wears else load.duty_factor(load.present_share) / load.modelled_duty
+                )
+                expected = law.mean * used * uptime_h
+                mean += expected
+                excess += expected**2 / law.shape * (1 - law.loading**2)
+                common[law.pool or mode.name] += expected * law.loading / math.sqrt(law.shape)
+                if rate.pool is not None:
+                    excess += expected * (rate.pool.pattern.dispersion - 1)
+                    struck[rate.pool] += expected
+                for cause in plant.causes_of(mode.name):
+                    shocks[cause.name] += [uptime_h] if cause.rate is not None else []
+        excess += sum(deviation**2 for deviation in common.values())
+        for pool, expected in struck.items():
+            excess += expected**2 * pool.pattern.shock_variance * pool.calendar.period_h / hours
+        for cause_name, exposed_h in shocks.items():
+            if exposed_h:
+                law = self._laws[Parameter(Role.SHOCK_RATE, cause_name)]
+                expected = law.mean * sum(exposed_h)
+                mean += expected
+                excess += expected * (len(exposed_h) - 1) + expected**2 / law.shape
+        return CountLaw(mean, excess / mean if mean else 0.0)
