@@ -13,6 +13,7 @@ from rich.table import Column, Table
 from rich.text import Text
 
 from relwatch.adapters.messages.results import Document
+from relwatch.daemon.wear_summary import WEAR_COLUMNS, by_life_left, wear_remarks, wear_row
 from relwatch.models.errors import counted, listing
 
 _MOST_ROWS, _MOST_CUTS = 15, 5
@@ -58,6 +59,11 @@ def summary(result: Document, *, with_warnings: bool = False) -> RenderableType:
         parts += ["", _types(result["types"])]
     if result.get("components") and ("at" in result or not result["systems"]):
         parts += ["", *_components(result["components"])]
+    if wearing := by_life_left(result.get("components") or {}):
+        table, shown = plain_table(WEAR_COLUMNS, left=3), wearing[:_MOST_ROWS]
+        for name, wear in shown:
+            table.add_row(*wear_row(name, wear, _hours))
+        parts += ["", table, *wear_remarks(shown, _hours), *_more(wearing, "component")]
     return Group(*parts)
 
 

@@ -18,6 +18,7 @@ from relwatch.models.assessment.results import (
     Solution,
     SystemResult,
 )
+from relwatch.models.assessment.worn_figures import figures_of
 from relwatch.models.errors import InputError, listing
 from relwatch.models.estimates.explanation import findings
 from relwatch.models.estimates.learning import Learned
@@ -99,7 +100,7 @@ class Assessor:
     def forecaster(self, record: Record, hours: float) -> Forecaster:
         learned = Learned(self.plant, record, self._priors)
         wear = wear_of(self.plant, record, learned, hours)
-        return Forecaster(learned, {**learned.posteriors, **wear.posteriors})
+        return Forecaster(learned, {**learned.posteriors, **wear.posteriors, **wear.forecast})
 
     def _compiled(self, name: str, plant: Plant) -> Compiled:
         """A learned chance is part of a model's shape, so its systems are compiled anew."""
@@ -137,7 +138,7 @@ class Assessor:
             if own.in_service and own.tally.downtime > own.tally.failed_time
         )
         question = Question(
-            {**learned.posteriors, **wear.posteriors},
+            {**learned.posteriors, **wear.posteriors, **wear.forecast},
             Method(options.method),
             options.draws,
             options.seed,
@@ -155,7 +156,7 @@ class Assessor:
         found = learned.findings = findings(learned, laws, horizon_h)
         solvers = {name: self._compiled(name, learned.solvable) for name in self.systems}
         for name, compiled in solvers.items():
-            figures, model = Study(compiled, question).figures(), compiled.model
+            figures, model = figures_of(compiled, question, wear), compiled.model
             if compiled is not self.systems[name]:
                 figures = replace(figures, notes=(*figures.notes, _CHANCES_AT_THEIR_MEANS))
             members = figures.forecast.components if figures.forecast else {}

@@ -36,8 +36,10 @@ _HALF_LIVES = 2.0 ** np.arange(-1, 6.1, 0.5)
 _LEVEL_WEIGHTS = (1.0, 4.0, 16.0, 64.0)
 _STEADY = 1e9
 _SHOCKS = (0.0, *(2.0 ** np.arange(-9, 2.1, 0.5)).tolist())
+_USUAL_SHOCK = 0.25
+"""The prior mean of a shock's standard deviation, which is exponential."""
 _DISPERSIONS = (1.0, *(1 + 2.0 ** np.arange(-4, 6.1, 0.25)).tolist())
-_SPREADS = (2.0 ** np.arange(0, 10.1, 0.5)).tolist()
+_SPREADS = (2.0 ** np.arange(-4, 10.1, 0.5)).tolist()
 """α over the prior's shape."""
 _FITS_KEPT = 20_000
 
@@ -76,10 +78,13 @@ class Pattern:
     alpha: float = math.inf
     dispersion: float = 1.0
     shock_variance: float = 0.0
+    unrest: float = 0.0
+    """What a forecast of one period adds to the relative variance of g. It is the mean over all
+    the candidates, kept or not, because a short record cannot rule shocks and drift out."""
 
     @property
     def steady(self) -> bool:
-        return replace(self, alpha=math.inf) == Pattern()
+        return replace(self, alpha=math.inf, unrest=0.0) == Pattern()
 
 
 class Level(NamedTuple):
@@ -161,13 +166,20 @@ def _fitted(counts: Array, exposures: Array, freedom: Freedom) -> Pattern:
 
     def with_level(known: Pattern, noises: Sequence[tuple[float, float]]) -> Pattern:
         options = np.array([(*own, *noise) for own in levels for noise in noises]).T
-        means, variances = (own[:-1] for own in _forecasts(totals, expected, options))
-        means = means * expected[:, None]
-        excess = options[2] - 1 + means * ((1 + variances) * (1 + options[3]) - 1)
-        scores = log_probability(totals[:, None], means, excess).sum(axis=0)
+        means, variances = _forecasts(totals, expected, options)
+        squares, due = (1 + variances) * (1 + options[3]), means[:-1] * expected[:, None]
+        excess = options[2] - 1 + due * (squares[:-1] - 1)
+        scores = log_probability(totals[:, None], due, excess).sum(axis=0)
         departures = np.sum([options[0] < math.inf, options[2] > 1, options[3] > 0], axis=0)
-        best = options[:, np.argmax(scores - _PRICE * departures)].tolist()
-        return Pattern(best[0], best[1], known.half_life, known.alpha, best[2], best[3])
+        best, size = np.argmax(scores - _PRICE * departures), np.sqrt(options[3])
+        prior = np.maximum(size, size[size > 0].min(initial=1)) * np.exp(-size / _USUAL_SHOCK)
+        prior /= np.where(options[0] < math.inf, len(levels), 1)
+        ratios = means[-1] / means[-1, best]
+        errors = ratios**2 * squares[-1] - 2 * ratios + 1
+        doubt = np.average(errors, weights=prior * np.exp(scores - scores.max()))
+        half_life, weight, dispersion, shock = options[:, best].tolist()
+        unrest = max(float(doubt - variances[-1, best]), 0.0)
+        return Pattern(half_life, weight, known.half_life, known.alpha, dispersion, shock, unrest)
 
     if len(counts) == 1:
         return with_level(Pattern(), [(dispersion, 0.0) for dispersion in _DISPERSIONS[::2]])
@@ -184,7 +196,7 @@ def _with_members(counts: Array, usual: Array, known: Pattern, freedom: Freedom)
     alphas = [freedom.shape * own for own in _SPREADS] if freedom.members_differ else [_STEADY]
     half_lives = _HALF_LIVES[::-1].tolist() if freedom.drifts and freedom.members_differ else []
     ages = np.subtract.outer(np.arange(counts.shape[1]), np.arange(counts.shape[1])).T
-    best, place = (-math.inf, known), (min(4, len(alphas) - 1), 0)
+    best, place = (-math.inf, known), (min(12, len(alphas) - 1), 0)
     for half_life in (math.inf, *half_lives):
         weights = (ages > 0) * 0.5 ** (np.abs(ages) / half_life)
         seen, due = counts @ weights, usual @ weights

@@ -69,7 +69,7 @@ class Forecaster:
                     shocks[cause.name] += [uptime_h] if cause.rate is not None else []
         excess += sum(deviation**2 for deviation in common.values())
         for pool, expected in struck.items():
-            excess += expected**2 * pool.pattern.shock_variance * pool.calendar.period_h / hours
+            excess += expected**2 * pool.pattern.unrest * pool.calendar.period_h / hours
         for cause_name, exposed_h in shocks.items():
             if exposed_h:
                 law = self._laws[Parameter(Role.SHOCK_RATE, cause_name)]
