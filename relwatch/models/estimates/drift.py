@@ -39,8 +39,10 @@ _SHOCKS = (0.0, *(2.0 ** np.arange(-9, 2.1, 0.5)).tolist())
 _USUAL_SHOCK = 0.25
 """The prior mean of a shock's standard deviation, which is exponential."""
 _DISPERSIONS = (1.0, *(1 + 2.0 ** np.arange(-4, 6.1, 0.25)).tolist())
-_SPREADS = (2.0 ** np.arange(-4, 10.1, 0.5)).tolist()
+_SPREADS = (2.0 ** np.arange(0, 10.1, 0.5)).tolist()
 """α over the prior's shape."""
+_MEMORY_PERIODS, _MEMORY_FAILURES = 13, 200
+"""Patterns change too. A forecast weighs half in the fit once both so many have followed it."""
 _FITS_KEPT = 20_000
 
 
@@ -169,7 +171,7 @@ def _fitted(counts: Array, exposures: Array, freedom: Freedom) -> Pattern:
         means, variances = _forecasts(totals, expected, options)
         squares, due = (1 + variances) * (1 + options[3]), means[:-1] * expected[:, None]
         excess = options[2] - 1 + due * (squares[:-1] - 1)
-        scores = log_probability(totals[:, None], due, excess).sum(axis=0)
+        scores = _recency(totals) @ log_probability(totals[:, None], due, excess)
         departures = np.sum([options[0] < math.inf, options[2] > 1, options[3] > 0], axis=0)
         best, size = np.argmax(scores - _PRICE * departures), np.sqrt(options[3])
         prior = np.maximum(size, size[size > 0].min(initial=1)) * np.exp(-size / _USUAL_SHOCK)
@@ -192,11 +194,17 @@ def _fitted(counts: Array, exposures: Array, freedom: Freedom) -> Pattern:
     return known
 
 
+def _recency(totals: Array) -> Array:
+    periods, failures = np.arange(len(totals))[::-1], totals.sum() - np.cumsum(totals)
+    return np.asarray(0.5 ** np.minimum(periods / _MEMORY_PERIODS, failures / _MEMORY_FAILURES))
+
+
 def _with_members(counts: Array, usual: Array, known: Pattern, freedom: Freedom) -> Pattern:
     alphas = [freedom.shape * own for own in _SPREADS] if freedom.members_differ else [_STEADY]
     half_lives = _HALF_LIVES[::-1].tolist() if freedom.drifts and freedom.members_differ else []
     ages = np.subtract.outer(np.arange(counts.shape[1]), np.arange(counts.shape[1])).T
-    best, place = (-math.inf, known), (min(12, len(alphas) - 1), 0)
+    recency = _recency(counts.sum(axis=0))
+    best, place = (-math.inf, known), (min(4, len(alphas) - 1), 0)
     for half_life in (math.inf, *half_lives):
         weights = (ages > 0) * 0.5 ** (np.abs(ages) / half_life)
         seen, due = counts @ weights, usual @ weights
@@ -205,7 +213,8 @@ def _with_members(counts: Array, usual: Array, known: Pattern, freedom: Freedom)
             alpha, dispersion = alphas[spread], _DISPERSIONS[clusters]
             per_shape = usual / (alpha + due / dispersion)
             mean = per_shape * (alpha + seen / dispersion)
-            return float(log_probability(counts, mean, dispersion - 1 + per_shape).sum())
+            logs = log_probability(counts, mean, dispersion - 1 + per_shape)
+            return float(logs.sum(axis=0) @ recency)
 
         reached, place = _climbed(score, place, (len(alphas), len(_DISPERSIONS)))
         poisson = _climbed(score, (place[0], 0), (len(alphas), 1))
