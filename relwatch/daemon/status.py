@@ -5,11 +5,14 @@ from relwatch.daemon.parts import Parts
 
 
 def status_of(parts: Parts) -> Document:
+    tags = parts.tags()
     return {
         "journal_position": parts.journal.position(),
         "quarantined": parts.journal.quarantine.count(),
         "intake": {"problem": parts.intake.problem},
         "assessment": {"problem": parts.cycle.problem},
-        "feeds": {name: {"problem": told} for name, told in parts.feeds().items()},
+        "feeds": {
+            name: {"problem": told, **tags.get(name, {})} for name, told in parts.feeds().items()
+        },
         "outputs": {name: {"problem": own.problem} for name, own in parts.outputs.items()},
     }
