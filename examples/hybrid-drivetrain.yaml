@@ -1,8 +1,8 @@
 # yaml-language-server: $schema=../docs/plant.schema.json
 # A plug-in hybrid drivetrain on the NEDC driving cycle. The figures are those of Timo Rieker,
 # "Modellierung der Zuverlässigkeit technischer Systeme mit stochastischen Netzverfahren",
-# dissertation, Universität Stuttgart, 2018, tables 6.3, 10.1 and 10.2. Its failure data are
-# fictitious. Hours are hours of driving, at a mean 33.6 km/h.
+# dissertation, Universität Stuttgart, 2018, tables 6.1, 6.3, 10.1 and 10.2. Its failure data
+# are fictitious. Hours are hours of driving, at a mean 33.6 km/h.
 #
 #   relwatch solve examples/hybrid-drivetrain.yaml --method simulation --mission 5000h
 #
@@ -12,8 +12,33 @@ name: Hybrid drivetrain
 
 duties:
   drive:
-    description: The vehicle reports its mode. Forecasts use the cycle's shares.
-    default: standstill
+    description: >
+      The rules are our reading of the source's table 6.1. They take readings of power (kW), speed
+      (km/h) and charge (%) that name no component. Forecasts use the cycle's shares.
+    rules:
+      - use: regeneration
+        when:
+          all:
+            - &braking {reading: power, below: 0}
+            - not: {reading: speed, below: 5}
+            - &room {reading: charge, below: 90}
+      - {use: friction braking, when: *braking}
+      - use: idling
+        when: {all: [&halted {reading: speed, below: 0.5}, &flat {reading: charge, below: 30}]}
+      - {use: standstill, when: *halted}
+      - use: boost
+        when:
+          all:
+            - not: *flat
+            - any:
+                - {reading: power, above: 50.8}
+                - all: [&fast {reading: speed, above: 120, release: 110}, {reading: power, above: 38}]
+      - use: charging
+        when: {all: [&engine {any: [*fast, *flat]}, {not: {reading: power, above: 9}}, *room]}
+      - {use: combustion, when: *engine}
+      - {use: electric overload, when: &overload {reading: power, above: 25.4}, max_dwell: 10 s}
+      - {name: boost after overload, use: boost, when: *overload}
+    default: electric
     shares:
       standstill: 23.73 %
       idling: 0 %

@@ -12,7 +12,7 @@ from relwatch.models.wear.future import tracks_ahead
 from relwatch.models.wear.start import Start
 from tests.support import ageing
 from tests.support.needs import EXAMPLES
-from tests.support.plants import close, plant_of
+from tests.support.plants import at, close, plant_of
 
 
 def hazard_of(plant):
@@ -62,3 +62,29 @@ def test_derating_at_a_level_of_wear_beside_a_counter_and_the_calendar():
     case = ageing.case("derived-derating-and-counter")
     hazard = hazard_of(plant_of(ageing.derating_and_counter(case["inputs"])))
     assert math.exp(-hazard(1500)) == close(case["recomputed"]["closed_form"]["R_1500"], 1e-7)
+
+
+def test_the_example_files_rules_follow_the_operating_strategy():
+    # Seconds, power, speed, charge, and the mode that the strategy gives.
+    drive = [
+        (5, 0, 0, 60, "standstill"),
+        (20, 15, 50, 60, "electric"),
+        (10, 30, 90, 60, "electric overload"),
+        (4, 30, 115, 60, "boost"),
+        (30, 30, 125, 60, "combustion"),
+        (7, 8, 115, 60, "charging"),
+        (3, 8, 105, 60, "electric"),
+        (6, -5, 40, 60, "regeneration"),
+        (2, -5, 3, 60, "friction braking"),
+        (9, 0, 0, 25, "idling"),
+    ]
+    events, hours, shares = [], 0.0, {}
+    for seconds, *values, mode in drive:
+        for signal, value in zip(("power", "speed", "charge"), values, strict=True):
+            events.append({"time": at(hours), "kind": "reading", "signal": signal, "value": value})
+        hours += seconds / 3600
+        shares[mode] = shares.get(mode, 0) + seconds / 96
+    plant = relwatch.load_plant(EXAMPLES / "hybrid-drivetrain.yaml")
+    result = relwatch.assess(plant, events, at=at(hours), draws=0)
+    found = result["components"]["engine"]["wear"]["recent_shares"]
+    assert found == {mode: close(share, 1e-6) for mode, share in shares.items()}
