@@ -5,7 +5,7 @@ from typing import Annotated, Self
 from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
 from relwatch.adapters.validation import Form, Hours, listed
-from relwatch.models.plant.laws import Law, Normal, Uniform, Weibull
+from relwatch.models.plant.laws import Erlang, Law, Lognormal, Normal, Uniform, Weibull
 
 
 def _positive(hours: float) -> float:
@@ -34,6 +34,18 @@ class NormalForm(Form):
     deviation: Span
 
 
+class LognormalForm(Form):
+    median: Span
+    sigma: Annotated[float, Field(ge=0.01, le=5)]
+    """The standard deviation of the time's natural logarithm."""
+
+
+class ErlangForm(Form):
+    stages: Annotated[int, Field(ge=1, le=100)]
+    mean: Span
+    """Of all stages together."""
+
+
 class UniformForm(Form):
     start: Hours = Field(alias="from")
     to: Span
@@ -49,6 +61,8 @@ class LawForm(Form):
     exponential: ExponentialForm | None = None
     weibull: WeibullForm | None = None
     normal: NormalForm | None = None
+    lognormal: LognormalForm | None = None
+    erlang: ErlangForm | None = None
     uniform: UniformForm | None = None
     deterministic: Span | None = None
     """The age at which it fails."""
@@ -65,6 +79,10 @@ class LawForm(Form):
             return Weibull(self.weibull.shape, self.weibull.scale, self.weibull.delay)
         if self.normal:
             return Normal(self.normal.mean, self.normal.deviation)
+        if self.lognormal:
+            return Lognormal(self.lognormal.median, self.lognormal.sigma)
+        if self.erlang:
+            return Erlang(self.erlang.stages, self.erlang.mean)
         if self.uniform:
             return Uniform(self.uniform.start, self.uniform.to)
         return Uniform(self.deterministic or 0, self.deterministic or 0)

@@ -22,7 +22,7 @@ from relwatch.models.errors import suggestion
 from relwatch.models.plant.laws import Law, Steps
 from relwatch.models.plant.machines import Beat, Move, StateMachine, Timer
 
-_Names = Annotated[
+Names = Annotated[
     list[Name],
     Field(min_length=1),
     BeforeValidator(listed, json_schema_input_type=Name | list[Name]),
@@ -38,7 +38,7 @@ _Chances = Annotated[
 
 class MoveForm(Form):
     description: str | None = None
-    sources: _Names = Field(alias="from")
+    sources: Names = Field(alias="from")
     to: _Chances
     """A state, or states with their probabilities. With what is left over, the machine stays."""
     rate: (
@@ -58,7 +58,7 @@ class MoveForm(Form):
     until: Hours | None = None
     at: Span | None = None
     at_once: bool | None = None
-    when: dict[Name, _Names] = {}
+    when: dict[Name, Names] = {}
     """Other machines with their states, or components with `up` or `down`."""
     then: dict[Name, Name] = {}
     """Other machines with the state that this transition puts them in."""

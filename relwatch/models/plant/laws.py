@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from itertools import pairwise
 
 import numpy as np
-from scipy.special import log_ndtr, ndtri
+from scipy.special import gammainc, gammainccinv, gammaln, log_ndtr, logsumexp, ndtri
 
 from relwatch.models.arrays import Array
 
@@ -54,6 +54,56 @@ class Normal:
 
 
 @dataclass(frozen=True)
+class Lognormal:
+    """The logarithm of the age at failure is normal, with the deviation `sigma`."""
+
+    median_h: float
+    sigma: float
+
+    def _score(self, age_h: Array) -> Array:
+        return (np.log(np.maximum(age_h, 1e-300)) - math.log(self.median_h)) / self.sigma
+
+    def cumulative(self, age_h: Array) -> Array:
+        return np.asarray(-log_ndtr(-self._score(age_h)))
+
+    def hazard(self, age_h: Array) -> Array:
+        z = np.minimum(self._score(age_h), 1e3)
+        by_score = np.exp(-z * z / 2 - log_ndtr(-z)) / math.tau**0.5
+        return np.asarray(by_score / self.sigma / np.maximum(age_h, 1e-300))
+
+    def landmarks(self) -> list[float]:
+        return [self.median_h * math.exp(-self.sigma * z) for z in ndtri(np.exp(-_HAZARDS))]
+
+
+@dataclass(frozen=True)
+class Erlang:
+    """The sum of `stages` equal exponential times."""
+
+    stages: int
+    mean_h: float
+
+    def _terms(self, age_h: Array) -> tuple[Array, Array]:
+        """x, and the logarithms of x^k / k! for the stages k, along the last axis."""
+        x, k = np.maximum(age_h * self.stages / self.mean_h, 1e-300), np.arange(self.stages)
+        return x, np.multiply.outer(np.log(x), k) - gammaln(k + 1)
+
+    def cumulative(self, age_h: Array) -> Array:
+        x, terms = self._terms(age_h)
+        failed = gammainc(self.stages, x)
+        early = -np.log1p(-np.minimum(failed, 0.5))
+        return np.where(failed < 0.5, early, x - logsumexp(terms, axis=-1))
+
+    def hazard(self, age_h: Array) -> Array:
+        terms = self._terms(age_h)[1]
+        in_last = np.exp(terms[..., -1] - logsumexp(terms, axis=-1))
+        return np.asarray(in_last * self.stages / self.mean_h)
+
+    def landmarks(self) -> list[float]:
+        stages = np.asarray(gammainccinv(self.stages, np.exp(-_HAZARDS)), dtype=float)
+        return [float(x) * self.mean_h / self.stages for x in stages]
+
+
+@dataclass(frozen=True)
 class Uniform:
     """Fails between two ages. If they are the same, it is the deterministic law."""
 
@@ -91,7 +141,7 @@ class Steps:
         return list(self.ages_h)
 
 
-Law = Weibull | Normal | Uniform | Steps
+Law = Weibull | Normal | Lognormal | Erlang | Uniform | Steps
 """`landmarks` are the ages at which a timeline has to be cut for the law to be smooth between."""
 
 

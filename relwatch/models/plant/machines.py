@@ -1,9 +1,11 @@
-"""State machines that the user writes."""
+"""State machines and Petri nets that the user writes."""
 
 import math
 from dataclasses import dataclass
 
 from relwatch.models.plant.laws import Law
+
+MOST_PER_ARC = 1000
 
 
 @dataclass(frozen=True)
@@ -64,3 +66,49 @@ class StateMachine:
         for state in reached:
             reached += (target for target in dict.fromkeys(onward[state]) if target not in reached)
         return tuple(state for state in reached if not onward[state])
+
+
+Tokens = tuple[tuple[str, int], ...]
+"""Places, each with a number of tokens."""
+
+
+@dataclass(frozen=True)
+class Firing:
+    """A transition of a net."""
+
+    name: str
+    delay: float | Law | None
+    """A rate, the law of a delay, or none at all."""
+    takes: Tokens
+    gives: Tokens
+    needs: Tokens
+    """They have to be there, and stay."""
+    unless: Tokens
+    """It is inhibited by so many or more."""
+    when: tuple[tuple[str, frozenset[str]], ...]
+    priority: int
+    weight: float
+    resumes: bool
+    """After a break its delay goes on. Otherwise it is drawn afresh."""
+    servers: int
+    """How many sets of tokens it can work on at once."""
+
+
+@dataclass(frozen=True)
+class Net(StateMachine):
+    """Its `states` are its places. It is in each that holds a token, and has no `moves`."""
+
+    tokens: Tokens
+    """At the start."""
+    failed_with: Tokens
+    """It has failed while any of these places holds so many."""
+    firings: tuple[Firing, ...]
+
+    @property
+    def absorbing(self) -> tuple[str, ...]:
+        return ()
+
+    @property
+    def members(self) -> tuple[str, ...]:
+        others = (name for firing in self.firings for name, _ in firing.when)
+        return tuple(dict.fromkeys((self.name, *others)))

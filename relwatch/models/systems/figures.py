@@ -66,6 +66,57 @@ class Curve:
 
 
 @dataclass(frozen=True)
+class Survival:
+    """R(t): the probability of no failure yet."""
+
+    time_h: tuple[float, ...]
+    reliability: tuple[float, ...]
+
+
+@dataclass(frozen=True)
+class Life:
+    """The time to the system's first failure."""
+
+    mean_h: Estimate
+    b1_h: Estimate
+    b10_h: Estimate
+    b50_h: Estimate
+    """By when 1, 10 and 50 % have failed."""
+    interval_h: Bounds
+    """From 5 to 95 %, with the parameters' uncertainty if there are draws."""
+    survival: Survival
+    causes: Mapping[str, Estimate]
+    """The share of first failures that each mechanism, mode or transition completed."""
+
+
+@dataclass(frozen=True)
+class Compared:
+    value: Estimate
+    difference: Estimate
+    """From the plant as stated, on the same random numbers."""
+
+
+@dataclass(frozen=True)
+class Strategy:
+    unavailability: Compared | None
+    mean_unavailability: Compared | None
+    unreliability: Compared | None
+    mean_life_h: Compared
+    b1_h: Estimate
+    b10_h: Estimate
+    b50_h: Estimate
+    """Lives are from the present state, if there is one."""
+
+
+@dataclass(frozen=True)
+class SimulationFacts:
+    precision: float
+    precision_met: bool
+    histories: Mapping[str, int]
+    """Per run."""
+
+
+@dataclass(frozen=True)
 class Outlook:
     """A mission from new, or a forecast from the present state."""
 
@@ -78,6 +129,11 @@ class Outlook:
     effective_rate: Estimate
     curve: Curve
     components: Mapping[str, MemberOutlook]
+    survival: Survival | None = field(default=None, metadata={"optional": True})
+    failures_by_mechanism: Mapping[str, Estimate] | None = field(
+        default=None, metadata={"optional": True}
+    )
+    """The last two come from a simulation only. These are the components' expected failures."""
 
 
 @dataclass(frozen=True)
@@ -127,3 +183,8 @@ class SystemFigures:
     assumptions: tuple[str, ...]
     notes: tuple[str, ...]
     """Where the method is approximate for this system, and in which direction."""
+    # The rest comes from a simulation only.
+    life: Life | None = field(default=None, metadata={"optional": True})
+    remaining_life: Life | None = field(default=None, metadata={"optional": True})
+    strategies: Mapping[str, Strategy] | None = field(default=None, metadata={"optional": True})
+    simulation: SimulationFacts | None = field(default=None, metadata={"optional": True})

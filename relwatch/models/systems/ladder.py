@@ -12,6 +12,7 @@ import numpy as np
 
 from relwatch.models.arrays import Array
 from relwatch.models.estimates import posterior
+from relwatch.models.estimates.posterior import Values
 from relwatch.models.systems.chains.chain import TooLargeError
 from relwatch.models.systems.question import Figure, Part, Question, Sample
 
@@ -86,19 +87,36 @@ class Climber:
                 break
         return cheapest
 
-    def choose_draws(self, ladders: Iterable[Ladder]) -> None:
+    def choose_draws(self, ladders: Sequence[Ladder]) -> None:
         self.draws = self._question.draws or 0
         if self._question.draws is None:
-            chosen = (self._for_draws(ladder) for ladder in ladders)
-            work = sum({id(own[0]): own[0].work for own in chosen if own}.values())
-            self.draws = min(max(_WORK_FOR_DRAWS // max(work, 1), _FEWEST_DRAWS), _USUAL_DRAWS)
-            if work * _FEWEST_DRAWS > _MOST_WORK:
+            self.draws = self.draws_at_once(ladders)
+            if self._work(ladders) * _FEWEST_DRAWS > _MOST_WORK:
                 self.draws = 0
                 self.note(
                     "Intervals would take long, and are left out. Ask for a number of draws to "
                     "get them."
                 )
         self._values = posterior.draws(self._question.posteriors, self.draws, self._question.seed)
+
+    def draws_at_once(self, ladders: Iterable[Ladder]) -> int:
+        """As many as take a few seconds."""
+        affordable = _WORK_FOR_DRAWS // max(self._work(ladders), 1)
+        return min(max(affordable, _FEWEST_DRAWS), _USUAL_DRAWS)
+
+    def _work(self, ladders: Iterable[Ladder]) -> int:
+        chosen = (self._for_draws(ladder) for ladder in ladders)
+        return sum({id(own[0]): own[0].work for own in chosen if own}.values())
+
+    def drawn(self, ladder: Ladder, values: Values, draws: int) -> Sample | None:
+        """By the part that does the ladder's draws. None if there is none, or it fails."""
+        self._values, chosen = values, self._for_draws(ladder)
+        return next(iter(self._sample(chosen[0], draws)), None) if chosen else None
+
+    def adopt(self, ladder: Ladder, sample: Sample) -> None:
+        """The ladder's draws, made elsewhere."""
+        if chosen := self._for_draws(ladder):
+            self._samples[id(chosen[0]), self.draws] = Attempt(lambda: sample)
 
     def point(self, ladder: Ladder, figure: Figure) -> float:
         for _, point in self.working(ladder):

@@ -6,6 +6,7 @@ from functools import cache, lru_cache
 from typing import TypeVar
 
 from relwatch.models.estimates.posterior import Values
+from relwatch.models.plant.plant import Plant, System
 from relwatch.models.systems.behaviour.sheet import Variant
 from relwatch.models.systems.chains.chain import TooLargeError
 from relwatch.models.systems.diagrams.tree import TreeDiagram
@@ -34,12 +35,16 @@ class Compiled:
     """Everything about one system that does not depend on the numbers, made when first needed."""
 
     def __init__(self, model: SystemModel, priors: Values) -> None:
-        self.model = model
+        self.model, self._priors = model, priors
         self.cuts = Attempt(lambda: CutModel(model, priors))
         self.tree = cache(lambda: self._tree(priors))
         self._groups = lru_cache(maxsize=16)(
             lambda variant: Attempt(lambda: self._compile(variant))
         )
+
+    def __reduce__(self) -> tuple[Callable[..., "Compiled"], tuple[object, ...]]:
+        """Another machine compiles it for itself."""
+        return _compiled, (self.model.plant, self.model.system, self._priors)
 
     def _tree(self, priors: Values) -> TreeDiagram:
         tree = TreeDiagram(self.model.system.fails_when)
@@ -56,6 +61,10 @@ class Compiled:
         return self._groups(variant)()
 
 
+def _compiled(plant: Plant, system: System, priors: Values) -> Compiled:
+    return Compiled(SystemModel(plant, system), priors)
+
+
 def _per_variant(make: Callable[[Variant], _Made]) -> Callable[[Variant], Attempt[_Made]]:
     return cache(lambda variant: Attempt(lambda: make(variant)))
 
@@ -64,7 +73,10 @@ class Plan:
     """Being tested makes a component unavailable, but is no failure. A stopped chain cannot tell
     the two apart, so the first failure comes from the variant without test outages."""
 
-    def __init__(self, compiled: Compiled, question: Question, climber: Climber) -> None:
+    def __init__(
+        self, compiled: Compiled, question: Question, climber: Climber, *, chosen: str | None = None
+    ) -> None:
+        """`chosen` is the method of an earlier plan for the same system and parameters."""
         model, means, present = compiled.model, climber.means, question.present
         self._model, self._climber, hours = model, climber, question.horizon_h or 0.0
         self.plain = Variant(test_outages=model.has_test_outages)
@@ -92,7 +104,7 @@ class Plan:
         )
         self._has_horizon = question.horizon_h is not None
         self.bounds: Bounds | None = None
-        self.method = self._choose(compiled, question.method)
+        self.method = chosen or self._choose(compiled, question.method)
         self.passage = self._passage()
         self.lifetime = self._lifetime()
 
@@ -122,6 +134,13 @@ class Plan:
         if long_run:
             self.bounds = next((own.bounds for own in self._last_resort(self.plain)), None)
         return BOUNDS
+
+    def ladders(self) -> list[Ladder]:
+        """The long run, that with planned work, the horizon, the long run without test outages,
+        the first failure within the horizon, and the lifetime."""
+        long_runs = map(self.long_run, (self.plain, self.planned))
+        untested = self.long_run(Variant())
+        return [*long_runs, self.horizon(self.now), untested, self.passage, self.lifetime]
 
     def _ladder(self, exact: Ladder, cuts: Attempt[Part]) -> Ladder:
         if self.method == Method.EXACT:

@@ -5,7 +5,7 @@ from collections import defaultdict
 from functools import cached_property
 
 from relwatch.models.errors import listing
-from relwatch.models.plant.machines import Timer
+from relwatch.models.plant.machines import Net, Timer
 from relwatch.models.plant.plant import DETECTED, HIDDEN, Mode, Plant, System
 from relwatch.models.plant.structure import bottom_up
 from relwatch.models.systems.behaviour.dependence import Leaves, independent_groups, members_for
@@ -90,7 +90,7 @@ class SystemModel:
         sets = defaultdict(list)
         for leaf in self.leaves:
             owner, aspect = self.plant.leaves[leaf]
-            if aspect is not None:
+            if aspect is not None and not isinstance(self.plant.machines.get(owner), Net):
                 sets[owner, aspect in (DETECTED, HIDDEN)].append(leaf)
         return [leaves for leaves in sets.values() if len(leaves) > 1]
 

@@ -10,6 +10,8 @@ import numpy as np
 from relwatch.models.arrays import Array
 from relwatch.models.estimates.posterior import Posteriors, Values
 from relwatch.models.systems.chains.present import Present
+from relwatch.models.systems.effort import Effort
+from relwatch.models.wear.start import Start
 
 
 class Method(StrEnum):
@@ -17,6 +19,7 @@ class Method(StrEnum):
     EXACT = "exact"
     MARKOV_CUTS = "markov-cuts"
     MEAN_VALUES = "mean-values"
+    SIMULATION = "simulation"
 
 
 @dataclass(frozen=True)
@@ -31,6 +34,10 @@ class Question:
     """Where the horizon starts. None is a mission, with everything new."""
     planned: frozenset[str] = frozenset()
     """The components with planned work on record."""
+    wear: Start | None = None
+    """Where mechanisms and operating modes start. None is new, and run as the plant file says."""
+    effort: Effort | None = None
+    """None if the answer cannot wait for a simulation, unless that is the method asked for."""
 
 
 class Figure(Enum):

@@ -4,12 +4,17 @@ import math
 from collections.abc import Iterator, Mapping, Sequence
 from itertools import combinations
 
+import numpy as np
+
 from relwatch.models.arrays import Array
 from relwatch.models.errors import listing
+from relwatch.models.plant.machines import Net
 from relwatch.models.plant.plant import CommonCause, Target
 from relwatch.models.systems.behaviour.dependence import Leaves
 from relwatch.models.systems.figures import MemberOutlook, Verdict
 from relwatch.models.systems.model import SystemModel
+from relwatch.models.systems.question import Method, Question
+from relwatch.models.wear.notes import forecast_notes, markov_notes
 
 SIL_LIMITS = {"pfd_avg": (1e-1, 1e-2, 1e-3, 1e-4), "pfh": (1e-5, 1e-6, 1e-7, 1e-8)}
 """What each figure has to stay below for SIL 1 to 4, after IEC 61508."""
@@ -36,32 +41,25 @@ def verdict(target: Target, samples: Sequence[Array]) -> Verdict:
     )
 
 
-def cautions(
-    model: SystemModel, cut_sets: Sequence[Leaves], members: Mapping[str, MemberOutlook]
-) -> Iterator[str]:
-    """About the model itself, whichever method solves it."""
-    if model.laws or model.absorbing:
-        aged = list(dict.fromkeys(name for name, _ in model.laws))
-        why = (
-            f"nothing leads out of {listing(model.absorbing)}"
-            if model.absorbing
-            else f"the rates of {listing(aged)} change with time"
-        )
-        yield f"There are no long-run figures, because {why}. A mission has figures."
-    elif model.never_restored:
-        yield (
-            f"{listing(model.never_restored)} can stay down for good, so the long run is the time "
-            "after that has happened. A mission says more."
-        )
+def approximations(model: SystemModel, method: str) -> Iterator[str]:
+    """What the Markov methods make of what they cannot hold."""
     if aged := [own.name for own in model.components if own.rate_from_life]:
         yield (
             f"The life law of {listing(aged)} enters as the constant rate 1 / mean life. That "
-            "suits long-run figures, but not the unreliability of a part of known age."
+            "suits long-run figures, but not the unreliability of a part of known age. The "
+            "simulation method follows the law."
         )
-    if model.has_test_outages:
+    if timed := [c.name for c in model.components if any(m.repair_law for m in c.modes)]:
         yield (
-            "MTTF and unreliability leave out failures that matter only because a partner is being "
-            "tested. Unavailability, failure frequency and PFH include them."
+            f"The repair times of {listing(timed)} enter as exponential, with their mean. The "
+            "simulation method follows their law."
+        )
+    yield from markov_notes(model.plant, (own.name for own in model.components))
+    nets = [own.name for own in model.machines if isinstance(own, Net)]
+    if nets and method != Method.EXACT:
+        yield (
+            f"A chain holds a net only if it has few markings, and no delays but rates. For "
+            f'{listing(nets)}, "relwatch solve" and "relwatch assess" can simulate.'
         )
     if model.has_conditions:
         yield (
@@ -73,6 +71,16 @@ def cautions(
             "Timers give exact long-run figures and mean times. Over time, their sharp edge is "
             "smoothed."
         )
+
+
+def cautions(
+    model: SystemModel,
+    question: Question,
+    cut_sets: Sequence[Leaves],
+    members: Mapping[str, MemberOutlook],
+) -> Iterator[str]:
+    """About the model itself, whichever method solves it."""
+    yield from _about_time(model, question)
     if model.system.target is None or model.system.target.figure == "unavailability":
         return
     worn = (
@@ -93,6 +101,39 @@ def cautions(
             f"{listing(pair)} are redundant and of one type, but share no common cause, which "
             'usually dominates. Add one, or give the reason as the system\'s "independence".'
         )
+
+
+def _about_time(model: SystemModel, question: Question) -> Iterator[str]:
+    if model.laws or model.absorbing:
+        aged = list(dict.fromkeys(name for name, _ in model.laws))
+        why = (
+            f"nothing leads out of {listing(model.absorbing)}"
+            if model.absorbing
+            else f"the rates of {listing(aged)} change with time"
+        )
+        yield f"There are no long-run figures, because {why}. A mission has figures."
+    elif model.never_restored:
+        yield (
+            f"{listing(model.never_restored)} can stay down for good, so the long run is the time "
+            "after that has happened. A mission says more."
+        )
+    if model.has_test_outages:
+        yield (
+            "MTTF and unreliability leave out failures that matter only because a partner is being "
+            "tested. Unavailability, failure frequency and PFH include them."
+        )
+    ages_h = question.present.ages_h if question.present else {}
+    spent = (n for n, law in model.laws if law.cumulative(np.array(ages_h.get(n, 0.0))) > 20)
+    if outlived := list(dict.fromkeys(spent)):
+        yield (
+            f"{listing(outlived)} has outlived its life law, and so is forecast to fail at "
+            "once. Record its replacement, or correct the law."
+        )
+    if question.present is None:
+        yield from forecast_notes(model.plant.operation, (own.name for own in model.components))
+    elif model.machines:
+        names = listing([machine.name for machine in model.machines])
+        yield f"The record does not tell the state of {names}, so the forecast starts it anew."
 
 
 def _like_but_independent(model: SystemModel, cut_sets: Sequence[Leaves]) -> Iterator[list[str]]:

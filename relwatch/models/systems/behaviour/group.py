@@ -1,60 +1,114 @@
 """The behaviour of a group: its members' own, and every tie among them."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 
 from relwatch.models.plant.laws import Law
-from relwatch.models.plant.machines import Beat, Timer
-from relwatch.models.plant.plant import CommonCause, Crew, LoadSharing, Plant, Standby
+from relwatch.models.plant.machines import Beat, Net, Timer
+from relwatch.models.plant.plant import (
+    CommonCause,
+    Component,
+    Crew,
+    LoadSharing,
+    Plant,
+    Standby,
+    Tie,
+)
 from relwatch.models.systems.behaviour import ties
 from relwatch.models.systems.behaviour.dependence import binds
 from relwatch.models.systems.behaviour.dependence import ties as ties_among
 from relwatch.models.systems.behaviour.hold import write_hold
 from relwatch.models.systems.behaviour.life_cycle import HIDDEN, OUT_HIDDEN, LifeCycle
+from relwatch.models.systems.behaviour.net import Marking
 from relwatch.models.systems.behaviour.sheet import Sheet, Variant
 from relwatch.models.systems.behaviour.state_machine import Automaton
-from relwatch.models.systems.behaviour.transitions import ANY, Behaviour, Cue, Machine, Occasion
+from relwatch.models.systems.behaviour.transitions import (
+    ANY,
+    Behaviour,
+    Cue,
+    Machine,
+    Occasion,
+    Predicate,
+)
 
 Schedule = Mapping[Cue, Beat]
+SHOCK = "common cause "
+"""What the subject of a shock's transitions begins with."""
+
+
+class Group:
+    """Written on one sheet. `cycle` makes a component's life cycle."""
+
+    def __init__(
+        self,
+        plant: Plant,
+        members: Sequence[str],
+        variant: Variant,
+        cycle: Callable[[Sheet, Component, int], LifeCycle] = LifeCycle,
+    ) -> None:
+        self.sheet = sheet = Sheet(plant, variant)
+        self.units: dict[str, LifeCycle] = {}
+        self.automata: dict[str, Automaton] = {}
+        self.markings: dict[str, Marking] = {}
+        for member, name in enumerate(members):
+            sheet.subject = name
+            if isinstance(machine := plant.machines.get(name), Net):
+                self.markings[name] = Marking(sheet, machine)
+            elif machine is not None:
+                self.automata[name] = Automaton(sheet, machine, member)
+            else:
+                self.units[name] = cycle(sheet, plant.components[name], member)
+                if name in variant.held:  # before the ties, so that no standby starts a held spare
+                    write_hold(sheet, self.units[name])
+        self._write(ties_among(plant, members))
+
+    def _write(self, acting: Sequence[tuple[Tie, list[str]]]) -> None:
+        sheet, units = self.sheet, self.units
+        # Crews and standby go first, because they change how their members fail and are found.
+        for tie, touched in acting:
+            if isinstance(tie, Crew) and binds(tie, touched):
+                sheet.subject = f"crew {tie.name}"
+                ties.write_crew(sheet, tie, units)
+        for tie, _ in acting:
+            if isinstance(tie, Standby):
+                sheet.subject = f"standby {tie.name}"
+                ties.write_standby(sheet, tie, units)
+        for name, unit in units.items():
+            sheet.subject = name
+            unit.write()
+        for tie, _ in acting:
+            if isinstance(tie, CommonCause):
+                sheet.subject = SHOCK + tie.name
+                ties.write_shock(sheet, tie, units)
+            elif isinstance(tie, LoadSharing):
+                ties.write_load_sharing(tie, units)
+        for name, automaton in self.automata.items():
+            sheet.subject = name
+            automaton.write(self.automata, units)
+        for marking in self.markings.values():
+            marking.write(self.automata, units)
+
+    def mark(self, owner: str, aspect: str | None) -> Predicate:
+        part = self.units.get(owner) or self.automata.get(owner) or self.markings[owner]
+        return part.mark(aspect)
+
+    def unseen(self, owner: str) -> Predicate:
+        return (self.units[owner].at(HIDDEN, OUT_HIDDEN),) if owner in self.units else ()
 
 
 def behaviour(
     plant: Plant, members: Sequence[str], leaves: Sequence[str], variant: Variant
 ) -> Behaviour:
     """`leaves` are the basic events to watch. They belong to `members`."""
-    sheet, units, automata = Sheet(plant, variant), {}, {}
-    for member, name in enumerate(members):
-        if name in plant.machines:
-            automata[name] = Automaton(sheet, plant.machines[name], member)
-        else:
-            units[name] = LifeCycle(sheet, plant.components[name], member)
-            if name in variant.held:  # before the ties, so that no standby starts a held spare
-                write_hold(sheet, units[name])
-    acting = ties_among(plant, members)
-    # Crews and standby go first, because they change how their members fail and are found.
-    for tie, touched in acting:
-        if isinstance(tie, Crew) and binds(tie, touched):
-            ties.write_crew(sheet, tie, units)
-    for tie, _ in acting:
-        if isinstance(tie, Standby):
-            ties.write_standby(sheet, tie, units)
-    for unit in units.values():
-        unit.write()
-    for tie, _ in acting:
-        if isinstance(tie, CommonCause):
-            ties.write_shock(sheet, tie, units)
-        elif isinstance(tie, LoadSharing):
-            ties.write_load_sharing(tie, units)
-    for automaton in automata.values():
-        automaton.write(automata, units)
-    hidden = {name: unit.at(HIDDEN, OUT_HIDDEN) for name, unit in units.items()}
-    down = tuple(unit.at(HIDDEN, ANY) for unit in units.values())
-    watched = [plant.leaves[leaf] for leaf in leaves]
+    group = Group(plant, members, variant)
+    sheet, watched = group.sheet, [plant.leaves[leaf] for leaf in leaves]
+    hidden = tuple(unit.at(HIDDEN, OUT_HIDDEN) for unit in group.units.values())
+    down = tuple(unit.at(HIDDEN, ANY) for unit in group.units.values())
     return Behaviour(
         tuple(members),
-        Machine(sheet.variables, tuple(sheet.transitions), down, tuple(hidden.values())),
+        Machine(sheet.variables, tuple(sheet.transitions), down, hidden),
         tuple(sheet.quantities),
-        marks=tuple((units.get(owner) or automata[owner]).mark(of) for owner, of in watched),
-        unseen=tuple((hidden[owner],) if owner in hidden else () for owner, _ in watched),
+        marks=tuple(group.mark(*leaf) for leaf in watched),
+        unseen=tuple(group.unseen(owner) for owner, _ in watched),
         stand_ins=tuple(sheet.stand_ins),
     )
 

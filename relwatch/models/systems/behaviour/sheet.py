@@ -8,6 +8,7 @@ from relwatch.models.plant.plant import Plant
 from relwatch.models.systems.behaviour.quantities import Quantity, formula
 from relwatch.models.systems.behaviour.transitions import (
     Branch,
+    Contest,
     Cue,
     Delay,
     Effect,
@@ -42,8 +43,15 @@ class Sheet:
         self.transitions: list[Transition] = []
         self.quantities: list[Quantity] = []
         self.stand_ins: list[int] = []
+        self.subject = ""
+        """Whose part is being written."""
+        self.subjects: list[str] = []
+        """Per transition."""
+        self.owners: list[str] = []
+        """Per variable, its subject."""
 
     def variable(self) -> int:
+        self.owners.append(self.subject)
         self.variables += 1
         return self.variables - 1
 
@@ -54,10 +62,16 @@ class Sheet:
         return Exponential(len(self.quantities) - 1)
 
     def branching(
-        self, delay: Delay, guard: Guard, *branches: Branch, initiates: bool = True
+        self,
+        delay: Delay,
+        guard: Guard,
+        *branches: Branch,
+        initiates: bool = True,
+        contest: Contest | None = None,
     ) -> None:
         possible = tuple(branch for branch in branches if branch.chance > 0)
-        self.transitions.append(Transition(delay, guard, possible, initiates))
+        self.transitions.append(Transition(delay, guard, possible, initiates, contest))
+        self.subjects.append(self.subject)
 
     def add(self, delay: Delay, guard: Guard, *effects: Effect, revealed: bool = False) -> None:
         self.branching(delay, guard, Branch(effects, visibility=Visibility(revealed)))

@@ -1,6 +1,6 @@
 """A user's state machine, written as guarded transitions. One variable holds its state."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 
 from relwatch.models.plant.machines import Beat, Move, StateMachine, Timer
 from relwatch.models.systems.behaviour.life_cycle import HIDDEN, UP
@@ -45,12 +45,7 @@ class Automaton:
 
     def write(self, automata: Mapping[str, "Automaton"], units: Units) -> None:
         for move in self._machine.moves:
-            guard = self.among(move.sources)
-            for name, states in move.when:
-                if name in automata:
-                    guard += automata[name].among(states)
-                else:
-                    guard += units[name].at(UP) if "up" in states else units[name].at(HIDDEN, ANY)
+            guard = self.among(move.sources) + outside(move.when, automata, units)
             others = tuple(automata[name].enter(state) for name, state in move.then)
             outcomes = [((self.enter(state), *others), chance) for state, chance in move.targets]
             left_over = 1 - sum(chance for _, chance in move.targets)
@@ -69,3 +64,16 @@ class Automaton:
         if isinstance(delay, Beat):
             return Signal(Occasion.BEAT, self._member, self._machine.beats.index(delay))
         return Ageing(delay, self._member)
+
+
+def outside(
+    when: Iterable[tuple[str, frozenset[str]]], automata: Mapping[str, Automaton], units: Units
+) -> Guard:
+    """That these machines are in one of their states, and these components up or down."""
+    guard: Guard = ()
+    for name, states in when:
+        if name in automata:
+            guard += automata[name].among(states)
+        else:
+            guard += units[name].at(UP) if "up" in states else units[name].at(HIDDEN, ANY)
+    return guard

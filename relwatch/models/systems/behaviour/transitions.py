@@ -2,16 +2,20 @@
 
 A `Machine` holds no names and no learned numbers, only places in a list of quantities. Groups of
 components that behave alike therefore have equal machines, and are solved in one batch.
+
+A Markov chain holds the delays up to `Signal`. Those that go by a `Clock` or a `Timetable` need
+the simulation.
 """
 
+import math
 from dataclasses import dataclass
 from enum import IntEnum
-from typing import NamedTuple
+from typing import NamedTuple, Protocol
 
 import numpy as np
 from numpy.typing import NDArray
 
-from relwatch.models.arrays import Mask
+from relwatch.models.arrays import Array, Mask
 from relwatch.models.plant.laws import Law
 from relwatch.models.systems.behaviour.quantities import Quantity
 
@@ -42,6 +46,43 @@ class Effect(NamedTuple):
     when: Guard = ()
 
 
+class Hazard(Protocol):
+    """A life law, or what several amount to."""
+
+    def cumulative(self, age_h: Array) -> Array: ...
+
+
+@dataclass(frozen=True, eq=False)
+class Clock:
+    """Wear. It runs while one of its transitions is enabled, and at most one is at a time.
+
+    From one transition's law to another's it carries the cumulative hazard.
+    """
+
+    name: str
+    """It selects the random stream, so that other models of one plant draw the same numbers."""
+    law: Hazard
+    age_h: float = 0.0
+    """At the start, under `law`."""
+    pace: Quantity = 1.0
+    """How much it ages in an hour."""
+    factor: Quantity = 1.0
+    """On the hazard at which it fires."""
+    restarts: bool = False
+    """It goes back to age 0 whenever it stops."""
+    wears: bool = False
+    """It keeps its age when it fires."""
+
+
+class Renewal(NamedTuple):
+    """Leaves a clock the share `keep` of its age under `law`, by default the clock's own."""
+
+    clock: Clock
+    keep: float = 0.0
+    law: Hazard | None = None
+    when: Guard = ()
+
+
 class Visibility(IntEnum):
     """What the plant's record can tell about whether something has happened."""
 
@@ -57,6 +98,10 @@ class Branch(NamedTuple):
     """Applied in order, each to the state that the one before has left."""
     chance: float = 1.0
     visibility: Visibility = Visibility.QUIET
+    renewals: tuple[Renewal, ...] = ()
+    """They come before the effects."""
+    scaled_by: Quantity = 1.0
+    """For a simulation, a further factor on the chance."""
 
 
 # The delays are dataclasses, not tuples, so that two kinds with equal numbers stay unequal.
@@ -122,7 +167,41 @@ class Cue(NamedTuple):
     number: int = 0
 
 
-Delay = Exponential | Ageing | Fixed | Immediate | Signal
+@dataclass(frozen=True)
+class Timed:
+    """At the hazard that `law` has at the clock's age. With no branch it only runs the clock."""
+
+    clock: Clock
+    law: Hazard
+    speed: float = 1.0
+
+
+@dataclass(frozen=True)
+class Crossing:
+    """As soon as the clocks' cumulative hazards add up to `level`, or no longer do."""
+
+    clocks: tuple[Clock, ...]
+    level: float
+    rising: bool
+
+
+@dataclass(frozen=True)
+class Timetable:
+    """At these instants, and again after each period. Its transition has no guard."""
+
+    instants_h: tuple[float, ...]
+    period_h: float = math.inf
+    until_h: float = math.inf
+
+
+Delay = Exponential | Ageing | Fixed | Immediate | Signal | Timed | Crossing | Timetable
+
+
+class Contest(NamedTuple):
+    """Neighbouring transitions with one number are drawn by weight if they are due together."""
+
+    number: int
+    weight: float
 
 
 class Transition(NamedTuple):
@@ -131,6 +210,7 @@ class Transition(NamedTuple):
     branches: tuple[Branch, ...]
     initiates: bool = True
     """If it takes a system down, that counts as a failure."""
+    contest: Contest | None = None
 
 
 class Machine(NamedTuple):

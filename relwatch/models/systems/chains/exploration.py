@@ -10,7 +10,9 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from relwatch.models.arrays import Indices, Mask
+from relwatch.models.plant.machines import MOST_PER_ARC
 from relwatch.models.systems.behaviour.transitions import (
+    ANY,
     Ageing,
     Exponential,
     Fixed,
@@ -19,6 +21,7 @@ from relwatch.models.systems.behaviour.transitions import (
     Occasion,
     Signal,
     States,
+    Timed,
     Transition,
     Visibility,
     holds,
@@ -57,6 +60,8 @@ class _Explorer:
         for transition in machine.transitions:
             if isinstance(transition.delay, Signal):
                 self._signals.setdefault(transition.delay, []).append(transition)
+            elif isinstance(transition.delay, Timed):
+                raise TooLargeError
             elif not isinstance(transition.delay, Immediate):
                 self._timed.append(transition)
 
@@ -66,7 +71,8 @@ class _Explorer:
     def _number(self, states: States) -> Indices:
         numbers = self._numbers
         found = [numbers.setdefault(key, len(numbers)) for key in _keys(states)]
-        if len(numbers) > self._most:
+        # A count that grows without end must not get as far as overflowing.
+        if len(numbers) > self._most or states.max(initial=0) > ANY - MOST_PER_ARC * 2:
             raise TooLargeError
         return np.array(found, dtype=np.intp)
 

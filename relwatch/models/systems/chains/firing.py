@@ -1,6 +1,7 @@
 """Firing transitions on many states at once, and the immediate ones that follow."""
 
 from collections.abc import Iterable, Iterator, Sequence
+from itertools import groupby
 from typing import NamedTuple
 
 import numpy as np
@@ -48,12 +49,23 @@ def joined(parts: Iterable[Outcomes]) -> Outcomes:
 
 
 def fired(transition: Transition, before: Outcomes) -> Iterator[Outcomes]:
-    for effects, chance, visibility in transition.branches:
+    for branch in transition.branches:
         yield before._replace(
-            states=fire(effects, before.states),
-            chance=before.chance * chance,
-            visibility=np.maximum(before.visibility, visibility),
+            states=fire(branch.effects, before.states),
+            chance=before.chance * branch.chance,
+            visibility=np.maximum(before.visibility, branch.visibility),
         )
+
+
+def _by_weight(rivals: Sequence[Transition], rows: Outcomes, idle: Mask) -> Iterator[Outcomes]:
+    """Rows in which one of them is enabled are no longer `idle`."""
+    weights = [(idle & holds(t.guard, rows.states)) * t.contest.weight for t in rivals if t.contest]
+    total = np.sum(weights, axis=0)
+    idle &= total == 0
+    for transition, weight in zip(rivals, weights, strict=True):
+        if (enabled := weight > 0).any():
+            before, share = rows.where(enabled), weight[enabled] / total[enabled]
+            yield from fired(transition, before._replace(chance=before.chance * share))
 
 
 def first_enabled(
@@ -62,8 +74,11 @@ def first_enabled(
     """The rows in which none is enabled, and what becomes of the others."""
     idle = np.ones(len(rows.states), dtype=bool)
     moved: list[Outcomes] = []
-    for transition in transitions:
-        if (enabled := idle & holds(transition.guard, rows.states)).any():
+    for _, rivals in groupby(transitions, lambda t: t.contest.number if t.contest else object()):
+        transition, *others = rivals
+        if others:
+            moved += _by_weight([transition, *others], rows, idle)
+        elif (enabled := idle & holds(transition.guard, rows.states)).any():
             idle &= ~enabled
             before = rows.where(enabled)
             if transition.delay == Immediate(restores=True):

@@ -6,6 +6,7 @@ An ordinary plant system is solved before that. Both ways give the same results.
 
 from collections.abc import Callable
 from typing import Any, Generic, TypeVar
+from zlib import crc32
 
 import numpy as np
 
@@ -19,7 +20,7 @@ Result = TypeVar("Result")
 
 
 class Kernel(Generic[Result]):
-    """`callees` must be in the file of `function`, whose changes alone renew numba's cache."""
+    """`callees` are all the functions that `function` calls."""
 
     def __init__(self, function: Callable[..., Result], *callees: Callable[..., Any]) -> None:
         self.plain, self._callees = function, callees
@@ -39,10 +40,16 @@ class Kernel(Generic[Result]):
 
     def _compile(self) -> Callable[..., Result]:
         numba: Any = __import__("numba.extending")
-        for callee in self._callees:
-            numba.extending.register_jitable(_nrt=False, forceinline=True)(callee)
         # Kernels allocate nothing, so they can do without counting references to arrays.
-        options = {"nogil": True, "_nrt": False}
+        options = {"_nrt": False, "error_model": "numpy"}
+        for callee in self._callees:
+            numba.extending.register_jitable(forceinline=True, **options)(callee)
+        # numba renews its cache only when the file of the function changes. The name of the cache
+        # therefore tells the callees' code apart.
+        codes = [own.__code__ for own in self._callees]
+        told = repr([(own.co_code, own.co_names, own.co_consts) for own in codes])
+        self.plain.__qualname__ = f"{self.plain.__name__}_{crc32(told.encode()):x}"
+        options["nogil"] = True
         try:
             compiled: Callable[..., Result] = numba.njit(cache=True, **options)(self.plain)
         except RuntimeError:  # No folder is writable, as in a read-only container.

@@ -1,0 +1,1 @@
+"""Discrete-event simulation of the guarded transitions, for what no Markov chain can hold."""

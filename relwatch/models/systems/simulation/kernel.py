@@ -1,0 +1,143 @@
+"""The event loop. It runs any program, and is compiled once.
+
+A history's random numbers depend on the seed and on its own number only, so it is the same in
+whichever block, thread or machine it is run.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from relwatch.models.systems.diagrams.machine_code import Kernel
+from relwatch.models.systems.simulation import clocks, firing
+from relwatch.models.systems.simulation.layout import (
+    AT_ONCE,
+    CUT_SHORT,
+    FINISHED,
+    LOOPED,
+    NEVER,
+    NONE,
+    Program,
+    Space,
+    Table,
+)
+
+_MOST_AT_ONE_INSTANT, _WATCHED = 200_000, 2000
+"""Firings. The last of them are marked as looping."""
+
+
+class Window(NamedTuple):
+    """Each history runs from 0 to `end_h`, and is observed from `start_h` on."""
+
+    start_h: float
+    end_h: float
+    until_failure: bool
+    most_events: int
+
+
+def _begin(program: Program, space: Space, key: Table, start_h: float) -> int:
+    for variable in range(len(space.values)):
+        space.values[variable] = 0
+    for place in range(len(space.queue)):
+        space.queue[place] = NEVER
+    for number in range(len(program.clocks)):
+        clock = program.clocks[number]
+        clock.stream, clock.runner = clocks.scrambled(key ^ clock.name), NONE
+        clock.age, clock.law, clock.target, clock.end = clock.start_age, clock.start_law, -1.0, -1.0
+        clock.since = clock.speed = 0.0
+    waiting = 0
+    for number in range(len(program.nodes)):
+        node = program.nodes[number]
+        node.short, node.since = node.start_short, start_h
+        if number < len(program.transitions):
+            program.transitions[number].active = program.transitions[number].touched = 0
+            if node.short <= 0:
+                waiting = firing.touch(program, space, number, waiting)
+    return waiting
+
+
+def _stretch(space: Space, window: Window, time_h: float) -> int:
+    share = (time_h - window.start_h) / (window.end_h - window.start_h)
+    return min(int(share * len(space.down_h)), len(space.down_h) - 1)
+
+
+def _count_down(program: Program, space: Space, window: Window, since: float, until: float) -> None:
+    width = (window.end_h - window.start_h) / len(space.down_h)
+    for stretch in range(_stretch(space, window, since), _stretch(space, window, until) + 1):
+        begins = window.start_h + stretch * width
+        space.down_h[stretch] += max(min(until, begins + width) - max(since, begins), 0.0)
+    for cut in range(len(space.cut_h)):
+        link = np.int64(program.cuts[cut])
+        while link < program.cuts[cut + 1] and program.nodes[program.links[link]].short <= 0:
+            link += 1
+        if link == program.cuts[cut + 1]:
+            space.cut_h[cut] += until - since
+
+
+def _history(program: Program, space: Space, window: Window, key: Table, result: Table) -> None:
+    waiting, leaves = _begin(program, space, key, window.start_h), len(space.queue) >> 1
+    # What is scheduled for the very end has not happened yet.
+    last_h = window.end_h * (1 - 1e-13)
+    now, was_down, cause, initiates, events, instant_began = 0.0, False, NONE, True, 0, 0
+    result.failed_at, result.cause, result.ended = math.inf, NONE, FINISHED
+    while True:
+        firing.settle(program, space, now, waiting)
+        number, due, is_reached = space.queue[1] & (leaves - 1), math.inf, True
+        if space.queue[1] != NEVER:
+            if program.transitions[number].end_rival:
+                number = firing.among_rivals(program, space, number)
+            due = max(program.transitions[number].due, now)
+            is_reached = program.transitions[number].kind != AT_ONCE
+        if is_reached:
+            is_down = program.nodes[program.top].short <= 0
+            if is_down and not was_down and initiates:
+                if result.failed_at == math.inf:
+                    result.failed_at, result.cause = now, cause
+                if window.until_failure:
+                    break
+                if now > window.start_h:
+                    result.failures += 1
+                    space.failures[_stretch(space, window, now)] += 1
+            if is_down and not window.until_failure:
+                since, until = max(now, window.start_h), min(due, window.end_h)
+                if until > since:
+                    result.down_h += until - since
+                    _count_down(program, space, window, since, until)
+            if due >= last_h:
+                result.down_at_end = is_down
+                break
+            was_down, cause, initiates = is_down, number, program.transitions[number].initiates
+        events += 1
+        if due > now:
+            now, instant_began = due, events
+            if events > window.most_events:
+                result.failed_at, result.ended = now, CUT_SHORT
+                break
+        elif events - instant_began > _MOST_AT_ONE_INSTANT:
+            program.transitions[number].looping = 1
+            if events - instant_began > _MOST_AT_ONE_INSTANT + _WATCHED:
+                result.ended = LOOPED
+                break
+        waiting = firing.fire(program, space, number, now, window.start_h)
+    result.events = events
+
+
+def _histories(program: Program, space: Space, window: Window, seed: Table, first: int) -> None:
+    """Fills `space.histories`. It stops at a loop, and at a window that it cannot get through."""
+    for number in range(len(space.histories)):
+        key = clocks.scrambled(seed + clocks.scrambled(np.uint64(first + number)))
+        result = space.histories[number]
+        _history(program, space, window, key, result)
+        if result.ended == LOOPED or (result.ended == CUT_SHORT and not window.until_failure):
+            return
+        for place in range(len(program.transitions), len(program.nodes)):
+            node = program.nodes[place]
+            if node.short <= 0 and not window.until_failure:
+                node.hours += window.end_h - node.since
+                node.at_end += 1
+
+
+HISTORIES = Kernel(
+    _histories, _begin, _stretch, _count_down, _history, *firing.FUNCTIONS, *clocks.FUNCTIONS
+)
