@@ -4,6 +4,7 @@ import math
 from typing import NamedTuple
 
 from relwatch.models.estimates.posterior import Parameter, Role, Values
+from relwatch.models.estimates.shares import follows_coverage
 from relwatch.models.plant.plant import Crew, LoadSharing, Plant, Standby
 from relwatch.models.systems.behaviour.quantities import Quantity, evaluate
 from relwatch.models.systems.behaviour.rates import extra_rate, own_rate, shock_rate
@@ -44,7 +45,9 @@ def ceiling(plant: Plant, name: str, others: int, values: Values) -> Ceiling:
         rate += sum(others * value(extra_rate(load, mode.name)) for load in loads)
         joint = (Parameter(Role.JOINT_REPAIR_TIME, c.name) for c in causes if c.joint_repair_time)
         repair_h = max(map(value, [Parameter(Role.REPAIR_TIME, mode.name), *joint]))
-        hidden = 1 - min([mode.coverage, *(cause.detection.detected for cause in causes)])
+        alike = [mode.name, *(m for c in causes if follows_coverage(plant, c) for m in c.modes)]
+        shares = [value(Parameter(Role.HIDDEN_SHARE, own)) for own in alike]
+        hidden = max([*shares, *(1 - cause.detection.detected for cause in causes)])
         hidden_h = (
             min([value(Parameter(Role.HIDDEN_REPAIR_TIME, mode.name)), *found_h]) if hidden else 0
         )

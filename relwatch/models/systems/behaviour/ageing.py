@@ -24,6 +24,7 @@ from relwatch.models.plant.operation import Mechanism, Memory, Shares
 from relwatch.models.plant.plant import Component, Mode
 from relwatch.models.systems.behaviour.life_cycle import HIDDEN, JOINT, REPAIRING, UP, LifeCycle
 from relwatch.models.systems.behaviour.quantities import Quantity, formula
+from relwatch.models.systems.behaviour.rates import split
 from relwatch.models.systems.behaviour.sheet import Sheet
 from relwatch.models.systems.behaviour.transitions import (
     ANY,
@@ -98,11 +99,13 @@ class AgeingLifeCycle(LifeCycle):
     def _wears_out(
         self, number: int, clock: Clock, law: Hazard, speed: float, guard: Guard
     ) -> None:
-        coverage = self.component.modes[number].coverage
-        branches = [Branch(self.found(self.at(UP), number), coverage, Visibility.REVEALED)]
+        mode = self.component.modes[number]
+        detected, hidden = split(1.0, [mode.name])
+        found = self.found(self.at(UP), number)
+        branches = [Branch(found, mode.coverage > 0, Visibility.REVEALED, scaled_by=detected)]
         for depth, (shallow, deep) in enumerate(pairwise([0, *self.depths])):
-            hides = self.move(UP, HIDDEN, number, depth)
-            branches.append(Branch(hides, (1 - coverage) * (deep - shallow)))
+            hides, share = self.move(UP, HIDDEN, number, depth), deep - shallow
+            branches.append(Branch(hides, share * (mode.coverage < 1), scaled_by=hidden))
         self._sheet.branching(
             Timed(clock, law, speed),
             guard + self.at(UP),

@@ -51,6 +51,8 @@ class Automaton:
             left_over = 1 - sum(chance for _, chance in move.targets)
             outcomes.append(((), left_over if left_over > 1e-12 else 0))
             branches = (Branch(effects, p, Visibility.UNTRACKED) for effects, p in outcomes)
+            ends = (", ".join(sorted(own)) for own in (move.sources, dict(move.targets)))
+            self._sheet.subject = f"{self._machine.name} ({' → '.join(ends)})"
             self._sheet.branching(self._delay(move), guard, *branches)
 
     def _delay(self, move: Move) -> Delay:

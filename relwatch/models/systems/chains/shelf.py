@@ -10,6 +10,7 @@ import numpy as np
 from relwatch.models.arrays import FLOATS_AT_ONCE, Array
 from relwatch.models.errors import InputError, listing
 from relwatch.models.estimates.posterior import Parameter, Values
+from relwatch.models.plant.machines import Net
 from relwatch.models.plant.plant import Plant
 from relwatch.models.systems.behaviour.dependence import Leaves, members_for
 from relwatch.models.systems.behaviour.group import behaviour
@@ -79,6 +80,9 @@ class Shelf:
                     break
                 chain = larger
         except EndlessError:
+            # A net may only be long about it. The simulation can tell.
+            if any(isinstance(self._plant.machines.get(n), Net) for n in written.members):
+                return None
             names = listing([f'"{n}"' for n in written.members if n in self._plant.machines])
             raise InputError(
                 f"the transitions without a delay in {names} lead round in a circle. Give one of "

@@ -160,7 +160,7 @@ class Assembly:
                 stretch = {"first_rival": rivals[0][0], "end_rival": rivals[-1][0] + 1}
                 self._rows["transitions"][number] |= {"weight": contest.weight, **stretch}
 
-    def program(self, top: int, cuts: Sequence[Sequence[int]]) -> Program:
+    def program(self, top: int, leaves: Iterable[int], cuts: Sequence[Sequence[int]]) -> Program:
         """Once the nodes of the system's logic have been added."""
         rows, nodes, edges = self._rows, [], list[_Row]()
         for clock, watchers in self._watchers.items():
@@ -187,6 +187,7 @@ class Assembly:
             _table(layout.EDGE, edges),
             np.array(self._links, dtype=np.uint32),
             np.array(bounds, dtype=np.uint32),
+            np.fromiter(leaves, dtype=np.uint32),
             top,
         )
 

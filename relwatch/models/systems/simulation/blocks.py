@@ -48,6 +48,7 @@ class Tally:
     true_at_end: Indices
     """These two per node."""
     cut_h: Array
+    decides_h: Array
     lives: tuple[Table, ...]
     """Where histories run until they fail: when each did, or was cut short, and which of these."""
 
@@ -68,6 +69,7 @@ def _space(program: Program, count: int) -> Space:
         np.zeros(STRETCHES),
         np.zeros(STRETCHES),
         np.zeros(len(program.cuts) - 1),
+        np.zeros((len(program.leaves), 2)),
     )
 
 
@@ -115,6 +117,7 @@ def run_block(block: Block) -> list[Tally]:
                 program.nodes["hours"].copy(),
                 program.nodes["at_end"].copy(),
                 space.cut_h,
+                space.decides_h,
                 (np.rec.fromarrays([time_up, failed], names="hours,failed"),)
                 * window.until_failure,
             )

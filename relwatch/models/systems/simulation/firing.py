@@ -41,8 +41,8 @@ def _tell_watchers(program: Program, space: Space, clock: Table, waiting: int) -
     return waiting
 
 
-def _feed(program: Program, space: Space, node: int, change: int, now: float, waiting: int) -> int:
-    """The node gains or loses a true input."""
+def feed(program: Program, space: Space, node: int, change: int, now: float, waiting: int) -> int:
+    """The node gains so many true inputs, or loses them."""
     depth = 0
     while True:
         own = program.nodes[node]
@@ -57,7 +57,7 @@ def _feed(program: Program, space: Space, node: int, change: int, now: float, wa
                 for number in range(own.first_edge, own.end_edge):
                     onward = space.stack[depth]
                     onward.node = program.edges[number].node
-                    onward.sign = program.edges[number].sign * change
+                    onward.sign = program.edges[number].sign * (-1 if was_true else 1)
                     depth += 1
         if depth == 0:
             return waiting
@@ -119,7 +119,7 @@ def fire(program: Program, space: Space, number: int, now: float, counted_from: 
             test = program.tests[row]
             change = _passes(test, new) - _passes(test, old)
             if change:
-                waiting = _feed(program, space, test.node, change, max(now, counted_from), waiting)
+                waiting = feed(program, space, test.node, change, max(now, counted_from), waiting)
     own.fired += acted and now >= counted_from
     return waiting
 
@@ -185,4 +185,4 @@ def among_rivals(program: Program, space: Space, number: int) -> int:
     return chosen
 
 
-FUNCTIONS = (touch, _tell_watchers, _feed, _passes, _renew, fire, _enqueue, settle, among_rivals)
+FUNCTIONS = (touch, _tell_watchers, feed, _passes, _renew, fire, _enqueue, settle, among_rivals)

@@ -34,6 +34,8 @@ class Window(NamedTuple):
     end_h: float
     until_failure: bool
     most_events: int
+    weighs: bool = False
+    """In each state, every basic event is tried the other way round. That is slow."""
 
 
 def _begin(program: Program, space: Space, key: Table, start_h: float) -> int:
@@ -75,6 +77,18 @@ def _count_down(program: Program, space: Space, window: Window, since: float, un
             space.cut_h[cut] += until - since
 
 
+def _weigh(program: Program, space: Space, since: float, until: float) -> None:
+    top = program.nodes[program.top]
+    for place in range(len(program.leaves)):
+        node = np.int64(program.leaves[place])
+        short = np.int64(program.nodes[node].short)
+        flip, rise = short if short > 0 else short - 1, 0
+        for sign in (1, -1):
+            firing.feed(program, space, node, sign * flip, since, 0)
+            rise += sign * (top.short <= 0)
+        space.decides_h[place, int(short <= 0)] += (until - since) * (rise if flip > 0 else -rise)
+
+
 def _history(program: Program, space: Space, window: Window, key: Table, result: Table) -> None:
     waiting, leaves = _begin(program, space, key, window.start_h), len(space.queue) >> 1
     # What is scheduled for the very end has not happened yet.
@@ -99,11 +113,13 @@ def _history(program: Program, space: Space, window: Window, key: Table, result:
                 if now > window.start_h:
                     result.failures += 1
                     space.failures[_stretch(space, window, now)] += 1
-            if is_down and not window.until_failure:
+            if (is_down and not window.until_failure) or window.weighs:
                 since, until = max(now, window.start_h), min(due, window.end_h)
-                if until > since:
+                if until > since and is_down:
                     result.down_h += until - since
                     _count_down(program, space, window, since, until)
+                if until > since and window.weighs:
+                    _weigh(program, space, since, until)
             if due >= last_h:
                 result.down_at_end = is_down
                 break
@@ -139,5 +155,12 @@ def _histories(program: Program, space: Space, window: Window, seed: Table, firs
 
 
 HISTORIES = Kernel(
-    _histories, _begin, _stretch, _count_down, _history, *firing.FUNCTIONS, *clocks.FUNCTIONS
+    _histories,
+    _begin,
+    _stretch,
+    _count_down,
+    _weigh,
+    _history,
+    *firing.FUNCTIONS,
+    *clocks.FUNCTIONS,
 )

@@ -75,6 +75,8 @@ class Program(NamedTuple):
     links: Table
     cuts: Table
     """Where each cut set's nodes start in `links`, and where the last one's end."""
+    leaves: Table
+    """The nodes of the basic events."""
     top: int
 
 
@@ -93,3 +95,5 @@ class Space(NamedTuple):
     failures: Table
     """These two per stretch of the window."""
     cut_h: Table
+    decides_h: Table
+    """Per basic event, ∫ (Q₁ − Q₀) dt while it is false, and while it is true."""

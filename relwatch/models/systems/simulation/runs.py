@@ -32,11 +32,12 @@ from relwatch.models.systems.simulation.statistics import Lives, relative_error
 from relwatch.models.wear.start import Start
 
 _USUAL_DRAWS, _SHARE_PER_DRAW, _FEWEST_PER_DRAW = 100, 1 / 50, 20
-_MOST_WORK_FOR_DRAWS = 300_000_000
+_MOST_NOISE = 0.3
 
 
 @dataclass(frozen=True)
 class Run:
+    task: str
     window: Window
     scenarios: Sequence[Scenario]
     tallies: Sequence[Tally]
@@ -83,6 +84,8 @@ class Runs:
         self.strategies = {} if only_point else self._wear.operation.strategies
         self.notes: dict[str, None] = {}
         self.made: dict[str, Run] = {}
+        self.noise: dict[str, float] = {}
+        """Per run with draws, about the relative standard error of one draw."""
         self.draws = _USUAL_DRAWS if question.draws is None else question.draws
         self.plain = Variant(test_outages=model.has_test_outages)
 
@@ -101,7 +104,7 @@ class Runs:
 
     def _run(self, task: str, scenarios: list[Scenario], window: Window, errors: Errors) -> Run:
         tallies = self._sampler.run(task, scenarios, window, errors)
-        run = Run(window, scenarios, tallies, (), max(errors(own)[0] for own in tallies))
+        run = Run(task, window, scenarios, tallies, (), max(errors(own)[0] for own in tallies))
         self.made[task] = run
         return run
 
@@ -113,29 +116,30 @@ class Runs:
         values = posterior.draws(question.posteriors, self.draws, question.seed)
         if not scenario.varies(values):
             return replace(run, drawn=[tally] * self.draws)
-        # As many as give a draw seven times the standard error that was asked for.
+        # A draw gets seven times the standard error that was asked for, or less if that is cheap.
         needed = tally.histories * min(run.error / self.effort.precision, 1) ** 2
-        each = max(math.ceil(needed * _SHARE_PER_DRAW), _FEWEST_PER_DRAW)
+        cost = self.draws * tally.work / tally.histories
+        cheap = min(self._sampler.budget / 4 / cost, needed)
+        each = math.ceil(max(needed * _SHARE_PER_DRAW, cheap, _FEWEST_PER_DRAW))
         noise = run.error * math.sqrt(tally.histories / each)
-        work = self.draws * each * tally.work / tally.histories
-        if question.draws is None and (noise > 0.3 or work > _MOST_WORK_FOR_DRAWS):
-            self.notes[f"The {task} has no intervals: each draw would need a long simulation."] = (
-                None
-            )
+        if question.draws is None and (
+            noise > _MOST_NOISE or each * cost > 3 * self._sampler.budget
+        ):
+            self.notes[f"The {task} has no intervals: each draw would take too long."] = None
             return run
-        told = (
-            f"The intervals of the {task} come from {each:,} histories per draw, whose noise of "
-            f"about {100 * noise:.2g} % widens them."
-        )
         programs = scenario.programs(values, self.draws)
         try:
             drawn = list(
                 self._sampler.draws(task, scenario, programs, self.draws, run.window, each, tally)
             )
         except TooLongError:
-            drawn, told = [], f"The {task} has no intervals: some draws have too many events."
-        self.notes[told] = None
+            self.notes[f"The {task} has no intervals: some draws have too many events."] = None
+            return run
+        self.noise[task] = noise
         return replace(run, drawn=drawn)
+
+    def weighed(self, run: Run) -> Tally:
+        return self._sampler.weighed(run.task, run.scenarios[0], run.window, run.tallies[0])
 
     def long_run(self, variant: Variant, task: str) -> Run | None:
         if not self._model.renews or self.ages_for_ever:

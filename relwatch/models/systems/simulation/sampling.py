@@ -36,7 +36,7 @@ class TooLongError(Exception):
 class Sampler:
     def __init__(self, effort: Effort, seed: int, system: str) -> None:
         self._effort, self._seed, self._system = effort, seed, system
-        self._budget = max(_BUDGET * (0.01 / effort.precision) ** 2, _LEAST_BUDGET)
+        self.budget = max(_BUDGET * (0.01 / effort.precision) ** 2, _LEAST_BUDGET)
 
     def _stream(self, name: str) -> int:
         return stream(f"{self._seed} {name}")
@@ -86,7 +86,7 @@ class Sampler:
     def _goal(self, tally: Tally, errors: Errors) -> float:
         """How many histories it will take. Lesser figures get a quarter of the cap."""
         done, precision = tally.histories, self._effort.precision
-        affordable = max(self._budget * done / tally.work, _FEWEST)
+        affordable = max(self.budget * done / tally.work, _FEWEST)
         cap = self._effort.histories or min(affordable, MOST_HISTORIES)
         # A little more than seems needed, which mostly saves a further round.
         main, lesser = (
@@ -97,6 +97,24 @@ class Sampler:
         return (
             done if goal < 1.02 * done and not self._effort.histories and not main < cap else goal
         )
+
+    def weighed(self, task: str, scenario: Scenario, window: Window, tally: Tally) -> Tally:
+        """The first histories of that run again, for the importances: a quarter of the budget."""
+        cost = 1 + len(scenario.leaves) // 2
+        affordable = math.ceil(self.budget / 4 / cost * tally.histories / tally.work)
+        count, size = (
+            min(max(affordable, 2), tally.histories),
+            math.ceil(_block_size([tally]) / cost),
+        )
+        blocks = _blocks(
+            (scenario.at_means,), window._replace(weighs=True), self._stream(task), 0, count, size
+        )
+        results = self._done(blocks, [scenario])
+        (total,) = next(results)
+        for (own,) in results:
+            total += own
+            self._effort.progress(f"{self._system}: importances", total.histories / count)
+        return total
 
     def draws(
         self,

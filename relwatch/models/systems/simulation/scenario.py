@@ -67,7 +67,9 @@ class Scenario:
             ):
                 self.unseen[leaf] = made.nodes.predicate(tuple(g + unseen[0] for g in mark))
         top = made.nodes.logic(model.system.fails_when, self.leaves)
-        self._program = made.program(top, [[self.leaves[leaf] for leaf in cut] for cut in cuts])
+        self._program = made.program(
+            top, self.leaves.values(), [[self.leaves[leaf] for leaf in cut] for cut in cuts]
+        )
         (self.at_means,) = self.programs(means, 1)
 
     def _failures(self, group: OperatedGroup) -> Iterator[int]:

@@ -1,14 +1,13 @@
 """One system's figures by simulation, in the shape that every method gives."""
 
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
 
 from relwatch.models.errors import InputError, listing
 from relwatch.models.estimates.estimate import Estimate
-from relwatch.models.systems.details import of_independent
 from relwatch.models.systems.figures import (
     CutSetFigures,
     Safety,
@@ -16,7 +15,7 @@ from relwatch.models.systems.figures import (
     SystemFigures,
     Verdict,
 )
-from relwatch.models.systems.importance import Importance
+from relwatch.models.systems.importance import Importance, importance
 from relwatch.models.systems.methods import Compiled
 from relwatch.models.systems.question import Method, Question
 from relwatch.models.systems.safety import cautions, sil_band, verdict
@@ -74,7 +73,6 @@ class SimulatedStudy:
         pfd, pfh = (
             basis.estimate(of) if basis else UNKNOWN for of in (_down, reports.intensity(basis))
         )
-        importances = self._importances(usual)
         return SystemFigures(
             method=self.method,
             draws=max(len(own.drawn) for own in (steady, ahead, life, remaining) if own),
@@ -97,8 +95,8 @@ class SimulatedStudy:
             cut_set_count=self._cuts.family.count if self._cuts else None,
             cut_sets=self._cut_sets(usual),
             dropped_cut_sets=None,
-            importance=importances[0],
-            type_importance=importances[1],
+            importance=dict(self._importances(usual)),
+            type_importance={},
             importance_basis=span if usual and usual is ahead else "long-run",
             mission=outlook if question.present is None else None,
             forecast=None if question.present is None else outlook,
@@ -162,13 +160,22 @@ class SimulatedStudy:
             for n in ranked[:_LISTED_CUTS]
         )
 
-    def _importances(
-        self, run: Run | None
-    ) -> tuple[Mapping[str, Importance], Mapping[str, Importance]]:
-        if run is None or (diagram := self._model.diagram) is None:
-            return {}, {}
-        q = np.array([own.mean_unavailability for own in reports.members(run).values()])
-        return of_independent(self._model, diagram, q).importances(self._model)
+    def _importances(self, run: Run | None) -> Iterator[tuple[str, Importance]]:
+        """What no history showed is not known."""
+        if run is None or not run.tallies[0].down_h.any():
+            return
+        tally = self._runs.weighed(run)
+        down, hours = _down(tally), reports.hours(run) * tally.histories / run.tallies[0].histories
+        total = math.nan if down.bound else down.point
+        for leaf, (rise, fall) in zip(
+            self._model.leaves, (tally.decides_h / hours).tolist(), strict=True
+        ):
+            without = total - fall if total - fall > 1e-9 * total else 0.0
+            own = importance(total, rise + fall, fall, total + rise, without)
+            unseen = dict.fromkeys(
+                ("fussell_vesely", "criticality", "risk_reduction_worth"), math.nan
+            )
+            yield leaf, own if fall else replace(own, birnbaum=rise or math.nan, **unseen)
 
     def _notes(self) -> Iterator[str]:
         runs = self._runs
@@ -191,6 +198,8 @@ class SimulatedStudy:
                 )
             if run.scenarios[0].opening and run.scenarios[0].opening.truncated:
                 runs.notes["The present state leaves out very many failures hidden at once."] = None
+        if noisy := [f"{100 * own:.2g} % in the {task}" for task, own in runs.noise.items()]:
+            yield f"The noise of each draw widens the intervals. It is about {listing(noisy)}."
         if runs.ages_for_ever and self._model.renews:
             names = listing(runs.ages_for_ever)
             yield f"There are no long-run figures, because no repair renews {names}."
