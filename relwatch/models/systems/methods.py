@@ -109,8 +109,9 @@ class Plan:
         self.lifetime = self._lifetime()
 
     def _choose(self, compiled: Compiled, asked: Method) -> str:
+        """Whoever needs a chain beside a simulation, as advice does, gets the best that fits."""
         long_run = self._model.has_long_run
-        if asked in (Method.AUTO, Method.EXACT):
+        if asked in (Method.AUTO, Method.EXACT, Method.SIMULATION):
             first = self._exact_long_run(self.plain) if long_run else self._exact_horizon(self.now)
             first = first if long_run or self._has_horizon else self._exact_ages
             for trace, point in self._climber.working([first]):
