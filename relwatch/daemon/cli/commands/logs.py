@@ -55,6 +55,41 @@ def import_logs(
 
 
 @app.command()
+def backfill(
+    plant: PlantArgument,
+    measurement: Annotated[
+        str, typer.Argument(metavar="MEASUREMENT", help="Its name in InfluxDB.")
+    ],
+    data: DataOption,
+    start: Annotated[str, typer.Option("--from", metavar="TIME", help="The first instant.")],
+    end: Annotated[str | None, typer.Option("--to", metavar="TIME", help="Default: now.")] = None,
+    every: Annotated[
+        str | None, typer.Option(metavar="10min", help="Take the mean of each such interval.")
+    ] = None,
+    settings: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="A settings file that names the InfluxDB.")
+    ] = None,
+    column_map: MapOption = None,
+    dry_run: _DryRun = False,
+    as_json: JsonOption = False,
+) -> None:
+    """Add past readings from an InfluxDB to the journal."""
+    from relwatch.daemon.cli.backfill import backfill
+
+    backfill(
+        plant,
+        measurement,
+        data,
+        settings,
+        column_map,
+        (start, end),
+        every,
+        dry_run=dry_run,
+        as_json=as_json,
+    )
+
+
+@app.command()
 def imports(data: DataOption, as_json: JsonOption = False) -> None:
     """List the imports."""
     from relwatch.daemon.cli import logs
