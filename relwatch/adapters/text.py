@@ -14,7 +14,16 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
-_CODE_PAGES = ("windows-1252", "cp850", "mac-roman", "windows-1250", "windows-1251")
+_CODE_PAGES = (
+    "windows-1252",
+    "cp850",
+    "mac-roman",
+    "windows-1250",
+    "windows-1251",
+    "gbk",
+    "cp932",
+    "cp949",
+)
 _NOT_TEXT = {
     b"PK\x03\x04": "a workbook or zip archive",
     b"\xd0\xcf\x11\xe0": "an old Office file",

@@ -13,6 +13,7 @@ from collections.abc import Iterable
 from dataclasses import fields
 
 from relwatch.adapters.tables import words
+from relwatch.adapters.tables.rows import Typed
 from relwatch.models.events.event import Event
 from relwatch.models.instants import iso
 
@@ -69,6 +70,6 @@ def _cell(value: object) -> str:
 def restored(cell: str) -> str:
     """The text that a cell of an exported CSV file stands for."""
     try:
-        return str(json.loads(f'"{cell[1:]}"')) if cell.startswith("'") else cell
+        return str(json.loads(f'"{cell[1:]}"')) or Typed() if cell.startswith("'") else cell
     except ValueError:
         return cell

@@ -149,6 +149,8 @@ def _checked(header: Header, column_map: ColumnMap) -> Header:
         needed = ["component", "start", *["end"] * ("duration" not in has)]
     elif column_map.readings or ({"signal", "value"} <= has and "kind" not in has):
         needed = ["time"]
+    elif len(header.cells) > 2 and set(header.cells) <= set(_OF_EVENTS):
+        needed = ["time", "kind"]  # the fields of messages, of which some name no component
     else:
         needed = ["component", "time", "kind"]
     if missing := [role for role in needed if role not in has]:

@@ -7,7 +7,7 @@ from itertools import compress
 from pathlib import Path
 
 from relwatch.adapters.tables import export, layout, words
-from relwatch.adapters.tables.cells import Cells, cells_of, each, meanings, wanted
+from relwatch.adapters.tables.cells import Cells, cells_of, meanings, wanted
 from relwatch.adapters.tables.column_map import ColumnMap
 from relwatch.adapters.tables.event_rows import read_events, read_wide
 from relwatch.adapters.tables.header import Header, recognise
@@ -25,7 +25,8 @@ _TIMES = ("time", "start", "end")
 _TEXTS = ("id", "outage", "unit", "task", "cause", "mode", "note", "feed")
 _ONLY_OF = {
     "decision": ("recommendation", "decision", "until", "by"),
-    "site_evidence": ("site", "failures", "exposure_h"),
+    "site_evidence": ("site", "type", "failures", "exposure_h"),
+    "task": ("severity",),
 }
 """Headers that other logs use in other senses."""
 
@@ -105,7 +106,7 @@ def _restore(table: Table[Header], cells: Cells, column_map: ColumnMap) -> bool:
     texts = {*_TEXTS, "recommendation", "by", "site"} - {*column_map.values, *column_map.defaults}
     for role, own in cells.items():
         if exported:
-            cells[role] = each(export.restored, own)
+            cells[role] = list(map(export.restored, own))
         elif role in texts and role in header.columns:
             cells[role] = [row.cells[header.columns[role][0]] for row in table.body]
     return True
@@ -160,13 +161,19 @@ def _sift(reading: Reading, kinds: Sequence[Sequence[str]]) -> list[Sequence[str
 
 
 def _set_aside(reading: Reading, kinds: Sequence[Sequence[str]]) -> list[str] | None:
-    """Drops the columns that are no fields of this log's events. Returns the components' types."""
-    present = {own[0] for own in kinds}
-    for role in (role for kind in _ONLY_OF.keys() - present for role in _ONLY_OF[kind]):
-        if role not in reading.column_map.columns and not reading.column_map.gives(role):
-            reading.cells.pop(role, None)
-            reading.header.columns.pop(role, None)
-    return None if "site_evidence" in present else reading.cells.pop("type", None)
+    """Keeps the fields of one kind to its rows. Returns the components' types."""
+    cells, present = reading.cells, {own[0] for own in kinds}
+    types = cells.get("type")
+    for kind, roles in _ONLY_OF.items():
+        for role in cells.keys() & roles:
+            if kind in present:
+                pairs = zip(cells[role], kinds, strict=True)
+                cells[role] = [cell if own[0] == kind else "" for cell, own in pairs]
+            else:
+                del cells[role]
+                if role != "type":
+                    reading.header.columns.pop(role, None)
+    return types
 
 
 def _note_types(reading: Reading, types: list[str]) -> None:
@@ -187,6 +194,10 @@ def _note_columns(reading: Reading) -> None:
             pairs = zip(reading.rows, reading.cells[role], strict=True)
             dates = [row for row, cell in pairs if cell and ":" not in cell]
             reading.tell(dates, f"its {role} has no clock time, and is taken as midnight.")
+    for role in reading.cells.keys() & {"id", "outage"}:
+        if all(cell.endswith(".0") for cell in reading.cells[role] if cell):
+            rows = list(compress(reading.rows, reading.cells[role]))
+            reading.tell(rows, f'its {role} ends in ".0", and is not the same one without that.')
     if unused := [header.cells[column] for column in header.free if header.cells[column]]:
         log.notes.append(f"Columns not used: {listing(unused, most=8)}.")
         told_apart = "kind" in header.columns or reading.column_map.gives("kind")

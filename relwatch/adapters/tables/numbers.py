@@ -10,7 +10,7 @@ from relwatch.models.instants import HOUR, SECOND
 
 Decimal = Literal["comma", "point"]
 
-_DECIMAL_COMMA = re.compile(r"[-+]?(0,\d+|[\d.' ]*,(\d{1,2}|\d{4,}))([eE].*)?")
+_DECIMAL_COMMA = re.compile(r"[-+]?(0,\d+|[\d.' ]*,(\d{1,2}|\d{4,}))([eE].*|-)?")
 _GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}(([' ]\d{3})+(\.\d*)?|(,\d{3})+\.\d*|(,\d{3}){2,})")
 _GROUPED_BY_DOTS = re.compile(r"[-+]?[1-9]\d{0,2}([.' ]\d{3})+(,\d*)?")
 _GROUPED_ONCE = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")
@@ -45,6 +45,8 @@ def plain_number(text: str, mark: Decimal | None) -> str:
     if type(text) is Typed or (mark != "comma" and text.replace(".", "").isdigit()):
         return text
     text = text.translate(_TYPOGRAPHY)
+    if text.endswith("-") and text[0].isdigit():  # as SAP writes it
+        text = f"-{text[:-1]}"
     if mark == "comma":
         ungrouped = re.sub("[.' ]", "", text) if _GROUPED_BY_DOTS.fullmatch(text) else text
         return ungrouped.replace(",", ".")

@@ -15,7 +15,7 @@ from relwatch.adapters.tables.reading import Reading
 from relwatch.adapters.tables.rows import Row
 from relwatch.adapters.tables.times import Time, settle_by_order
 from relwatch.adapters.timestamps import ClockChangeError, instant
-from relwatch.models.events.event import Event, Kind
+from relwatch.models.events.event import Kind
 from relwatch.models.instants import HOUR, NEVER, Instant, iso, to_datetime
 
 _OPENS = {"failure": Kind.FAILURE.value, "maintenance": Kind.MAINTENANCE_START.value}
@@ -61,8 +61,7 @@ def read_outages(reading: Reading, kinds: Sequence[Sequence[str]]) -> list[tuple
     for own, end in stoppages:
         log.events.append(own)
         if end != NEVER:
-            closes = _CLOSES[own.kind]
-            log.events.append(Event(end, closes, own.component, own.id, own.outage, own.revision))
+            log.events.append(reading.closing(own, _CLOSES[own.kind], end))
     return taken
 
 

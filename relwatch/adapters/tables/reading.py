@@ -1,7 +1,7 @@
 """What reading a log works with, and what it yields."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field, fields
+from dataclasses import dataclass, field, fields, make_dataclass
 from operator import attrgetter
 from pathlib import Path
 from typing import Any
@@ -11,18 +11,28 @@ from relwatch.adapters.tables import numbers
 from relwatch.adapters.tables.cells import Cells
 from relwatch.adapters.tables.column_map import ColumnMap
 from relwatch.adapters.tables.header import Header
-from relwatch.adapters.tables.rows import Row
+from relwatch.adapters.tables.rows import Row, Typed
 from relwatch.adapters.tables.times import Time, Times
 from relwatch.adapters.validation import name, printable
 from relwatch.models.errors import counted
-from relwatch.models.events.event import Event
+from relwatch.models.events.event import Event, Kind
 from relwatch.models.instants import Instant
 
 _FIELDS = [own.name for own in fields(Event)]
 _VALUES = attrgetter(*_FIELDS)
 _ID, _OUTAGE, _VALUE, _NOTE = map(_FIELDS.index, ("id", "outage", "value", "note"))
+_REST = _VALUES(Event(0, Kind.REPAIR))[_FIELDS.index("revision") + 1 :]
 VARYING = ("id", "outage", "value", "note")
 """The roles, besides times, that may differ in every row."""
+
+_Unfrozen = make_dataclass("_Unfrozen", _FIELDS, slots=True)
+
+
+def made(values: Sequence[Any]) -> Event:
+    """`Event(*values)` in a sixth of the time: a frozen class sets each field by a call."""
+    event = _Unfrozen(*values)
+    event.__class__ = Event
+    return event  # type: ignore[no-any-return]
 
 
 @dataclass
@@ -105,7 +115,7 @@ class Reading:
         if (values := self._patterns.get(key)) is None:
             stated = dict(zip((*roles, *VARYING), (*steady, id_, outage, value, ""), strict=True))
             values = self._patterns[key] = list(_VALUES(self._checked(stated)))
-        values[0], values[_NOTE] = time, printable(note) if note else None
+        values[0], values[_NOTE] = time, printable(note) if note or type(note) is Typed else None
         try:
             if id_:
                 values[_ID] = name(id_)
@@ -120,7 +130,11 @@ class Reading:
                 dict(zip((*roles, *VARYING), (*steady, id_, outage, value, ""), strict=True))
             )
             raise
-        return Event(*values)
+        return made(values)
+
+    def closing(self, start: Event, kind: Kind, time: Instant) -> Event:
+        """The end of the outage that `start` opens."""
+        return made((time, kind, start.component, start.id, start.outage, start.revision, *_REST))
 
     def _checked(self, cells: dict[str, str]) -> Event:
         stated = {role: cell for role, cell in cells.items() if cell}

@@ -12,7 +12,8 @@ from typing import Any
 from relwatch.adapters.tables.rows import Row, Typed
 from relwatch.models.errors import InputError, listing
 
-_OPENING = re.compile(r'\s*((//|#).*\s*)*(\{\s*("|\}|\'|/)|\[\s*([\[{/]|\]\s*$))')
+_OPENING = re.compile(r'\s*((//|#|```).*\n\s*)*(\{\s*("|\}|\'|/)|\[\s*([\[{/]|\]\s*$))')
+_FENCE = re.compile(r"(?m)^```\w*$")
 _MOST_COLUMNS = 5000
 
 
@@ -34,7 +35,7 @@ def is_json(text: str) -> bool:
 def records(text: str, path: Path) -> list[Row]:
     """The header, then the rows."""
     try:
-        entries = _entries(text, path)
+        entries = _entries(_FENCE.sub("", text), path)
         if entries and all(type(content) is list for _, content in entries):
             return [row._replace(cells=list(map(_cell, content))) for row, content in entries]
         return _tabled(entries, path)
@@ -48,7 +49,7 @@ def _entries(text: str, path: Path) -> list[_Entry]:
     except json.JSONDecodeError as error:
         lines = list(_lines(text))
         whole = sum(not row.problem for row, _ in lines)
-        if 2 * whole >= len(lines) and not lines[0][0].text.rstrip().endswith(("[", "{")):
+        if 2 * whole >= len(lines) > 0 and not lines[0][0].text.rstrip().endswith(("[", "{")):
             return lines
         raise InputError(
             f"{path}:{error.lineno}: not valid JSON at column {error.colno}: {error.msg}. "
@@ -97,7 +98,7 @@ def _flat(content: _Object, above: str = "") -> Iterable[tuple[str, Any]]:
 
 def _cell(value: object) -> str:
     if isinstance(value, str):
-        return value
+        return value or Typed()
     return "" if value is None else json.dumps(value)
 
 

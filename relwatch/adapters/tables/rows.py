@@ -10,7 +10,11 @@ DATE = re.compile(r"\d[./-]\w{1,3}[./-]\d\d|\d:\d\d")
 
 
 class Typed(str):
-    """A number that the file holds as one. Its point is a decimal point in every locale."""
+    """A cell whose type the file states.
+
+    That is a number, whose point is a decimal point in every locale, or a text that is empty
+    rather than absent.
+    """
 
     __slots__ = ()
 

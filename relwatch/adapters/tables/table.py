@@ -16,7 +16,8 @@ from relwatch.models.errors import InputError, listing
 
 _TITLE_ROWS = 50
 _WORKBOOKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
-_RULE = re.compile(r"[-=+|: ]*[-=]{3}[-=+|: ]*")
+_RULE = re.compile(r"[-=+|: ]*[-=]{3}[-=+|: ]*|```\w*")
+_SPREADSHEET_ERROR = re.compile(r"#(N/A|NV|[A-Z/0]+[!?]|###+)")
 
 _Found = TypeVar("_Found")
 
@@ -147,12 +148,14 @@ def _body(header: Row, below: Iterable[Row]) -> list[Row]:
     return [
         row
         for row in below
-        if row.cells != header.cells and not (row.text[:1] in "#-=+|" and _is_no_data(row))
+        if row.cells != header.cells and not (row.text[:1] in "#-=+|`" and _is_no_data(row))
     ]
 
 
 def _is_no_data(row: Row) -> bool:
     """A comment, or a ruled line."""
+    if any(row.cells[1:]) and _SPREADSHEET_ERROR.fullmatch(row.cells[0]):
+        return False
     if (row.text or row.cells[0]).startswith("#"):
         return not DATE.search(" ".join(row.cells[1:]))
     return bool(_RULE.fullmatch(row.text))

@@ -1,9 +1,13 @@
 """The sheets of a workbook (xlsx, xls, xlsb, ods) as rows of text."""
 
 import io
+import re
 import unicodedata
+import zipfile
+from collections.abc import Iterator
 from datetime import date, datetime, time, timedelta
 from pathlib import Path
+from xml.etree import ElementTree
 
 from python_calamine import CalamineSheet, CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
@@ -11,14 +15,19 @@ from relwatch.adapters.tables.rows import Row, Typed
 from relwatch.models.errors import InputError
 
 _MOST_CELLS = 50_000_000
+_ERROR = re.compile(rb'<c ([^>]*\bt="e"[^>]*)>(?:<f[^<]*(?:</f>)?)?<v>([^<]*)')
+_UNCALCULATED = re.compile(
+    rb'<c (?![^>]*\bt="str")([^>]*)><f[^<]*(?:</f>)?()(?:<v ?/>|<v></v>)?</c>'
+)
 
 
 def sheets(content: bytes, path: Path, *, hidden: bool) -> dict[str, list[Row]]:
     """By name. `hidden` says whether the hidden ones are wanted too."""
     try:
         book = CalamineWorkbook.from_filelike(io.BytesIO(content))
+        faults = dict(_faults(content))
         return {
-            sheet.name: _rows(book.get_sheet_by_name(sheet.name))
+            sheet.name: _rows(book.get_sheet_by_name(sheet.name), faults.get(sheet.name, []))
             for sheet in book.sheets_metadata
             if sheet.typ == SheetTypeEnum.WorkSheet
             and (hidden or sheet.visible == SheetVisibleEnum.Visible)
@@ -30,10 +39,41 @@ def sheets(content: bytes, path: Path, *, hidden: bool) -> dict[str, list[Row]]:
         ) from None
 
 
-def _rows(sheet: CalamineSheet) -> list[Row]:
+def _faults(content: bytes) -> Iterator[tuple[str, list[tuple[int, int, str]]]]:
+    """Per sheet of an xlsx file: row, column and text of each error and uncalculated formula.
+
+    The reader takes those for empty, and an outage with an empty end would be open for ever.
+    """
+    if not content.startswith(b"PK"):
+        return
+    with zipfile.ZipFile(io.BytesIO(content)) as archive:
+        if "xl/workbook.xml" not in archive.namelist():
+            return
+        links = ElementTree.fromstring(archive.read("xl/_rels/workbook.xml.rels"))
+        targets = {link.get("Id"): link.get("Target", "") for link in links}
+        for sheet in ElementTree.fromstring(archive.read("xl/workbook.xml")).iterfind(
+            ".//{*}sheet"
+        ):
+            link = next((own for key, own in sheet.items() if key.endswith("}id")), None)
+            member = "xl/" + targets.get(link, "").removeprefix("/xl/")
+            xml, found = archive.read(member) if member in archive.namelist() else b"", []
+            for attributes, error in (*_ERROR.findall(xml), *_UNCALCULATED.findall(xml)):
+                if place := re.search(rb'\br="([A-Z]+)(\d+)"', attributes):
+                    column = sum((own - 64) * 26**n for n, own in enumerate(reversed(place[1])))
+                    found.append(
+                        (int(place[2]) - 1, column - 1, error.decode() or "#UNCALCULATED!")
+                    )
+            yield sheet.get("name", ""), found
+
+
+def _rows(sheet: CalamineSheet, faults: list[tuple[int, int, str]]) -> list[Row]:
     if sheet.total_height * sheet.total_width > _MOST_CELLS:
         raise ValueError(f'sheet "{sheet.name}" spans more than {_MOST_CELLS:,} cells')
     grid = [list(map(_text, cells)) for cells in sheet.to_python(skip_empty_area=False)]
+    for row, column, text in faults:
+        if row < len(grid) and any(grid[row]):
+            grid[row] += [""] * (column + 1 - len(grid[row]))
+            grid[row][column] = text
     for (top, left), (bottom, _) in sheet.merged_cell_ranges or []:
         # A cell that is merged downwards speaks for each of its rows.
         for cells in grid[top + 1 : bottom + 1]:

@@ -40,6 +40,7 @@ class Database:
         self._writing = self._connect()
         # An import touches the indexes all over, and 2 MB would be written out again and again.
         self._writing.execute("PRAGMA cache_size = -65536")
+        self._writing.execute("PRAGMA temp_store = MEMORY")  # what would undo one statement
 
     def _connect(self) -> sqlite3.Connection:
         connection = sqlite3.connect(
