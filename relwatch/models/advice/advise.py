@@ -9,6 +9,7 @@ from relwatch.models.advice.intervals import intervals
 from relwatch.models.advice.recommendation import Recommendation
 from relwatch.models.advice.repair_order import repair_order
 from relwatch.models.advice.replacement import replacements
+from relwatch.models.advice.root_causes import root_causes
 from relwatch.models.advice.scale import Scale
 from relwatch.models.advice.single_points import protections
 from relwatch.models.advice.situation import Situation
@@ -37,6 +38,7 @@ def advise(situation: Situation) -> Advice:
         *protections(situation, scale),
         *tests_due(situation, scale),
         *replacements(situation, scale),
+        *root_causes(situation, scale),
     ]
     advice += list(spares(situation, scale, advice))
     for bench in benches(situation):

@@ -1,7 +1,7 @@
 """Per group of like components: whether they wear out, by which law, and how old each is."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Hashable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
 from typing import NamedTuple
@@ -10,12 +10,14 @@ import numpy as np
 from scipy.special import gammainc
 
 from relwatch.models.advice.age_replacement import Life
+from relwatch.models.advice.equivalent_age import equivalent_age_h, worn_life
 from relwatch.models.advice.life_draws import fitted_life, stated_life, updated_life
-from relwatch.models.advice.service_lives import Age, service_of
 from relwatch.models.advice.situation import Situation
 from relwatch.models.advice.terms import wants_mttf
 from relwatch.models.advice.wording import number, percent, span
-from relwatch.models.errors import counted
+from relwatch.models.errors import counted, listing
+from relwatch.models.estimates.posterior import Parameter, Role
+from relwatch.models.estimates.service_lives import Age
 from relwatch.models.lifetimes.lives import Lives
 from relwatch.models.lifetimes.quadrature import weibull_posterior
 from relwatch.models.plant.laws import Law
@@ -25,6 +27,8 @@ _FEW = 3
 _WORTH_TELLING = 5
 """So many failures before the lack of wear-out is reported unasked."""
 _SURE = 0.95
+_PROBES_H = np.geomspace(10, 1e6, 6)
+"""Components whose hazards from new agree at these ages wear alike."""
 
 
 class Belief(NamedTuple):
@@ -32,6 +36,8 @@ class Belief(NamedTuple):
     lives: tuple[Life, Life] | str
     """The law to decide on, and draws of it for the intervals. Or why there is no wear-out."""
     assumed: tuple[str, ...] = ()
+    by_wear: bool = False
+    """The ages are those of a new part with as much wear."""
 
 
 @dataclass(frozen=True)
@@ -48,26 +54,55 @@ class Ageing:
 
 def ageing(situation: Situation) -> Iterator[Ageing]:
     """The groups that there is something to say about. Retired members count as evidence."""
-    plant, record = situation.plant, situation.record
-    groups: dict[tuple[str, tuple[Law, ...], bool, bool], list[str]] = defaultdict(list)
+    plant, record, service = situation.plant, situation.record, situation.learned.service
+    groups: dict[tuple[str, Hashable], list[str]] = defaultdict(list)
     for name, component in plant.components.items():
-        care = plant.upkeep.of(name)
+        care, worn = plant.upkeep.of(name), situation.wear.lives.get(name)
         if care.replace_for != "never":
-            typed = component.type is not None
-            groups[component.type or name, care.life, wants_mttf(care), typed].append(name)
+            course = worn and tuple(f"{own:.4g}" for own in worn.new.spent(_PROBES_H).sum(axis=0))
+            alike = (component.type, care.life, wants_mttf(care), course)
+            groups[component.type or name, alike].append(name)
     taken = set()
-    for (label, laws, *_), names in groups.items():
+    for (label, _), names in groups.items():
         present = [name for name in names if record.components[name].in_service]
+        laws, worn = plant.upkeep.of(names[0]).life, situation.wear.lives.get(names[0])
         failures = sum(record.components[name].tally.failures for name in names)
         asked = any(plant.upkeep.of(name).plans_replacement for name in present)
-        if not present or not (laws or asked or failures >= _WORTH_TELLING):
+        if not present or not (laws or worn or asked or failures >= _WORTH_TELLING):
             continue
-        services = {name: service_of(plant.components[name], record) for name in names}
-        lives = Lives.of(*np.concatenate([own.rows for own in services.values()]).T)
-        belief = _from_law(laws, lives) if laws else _from_lives(lives)
+        ages = {name: service(name).age for name in present}
+        if worn:
+            belief = _from_wear(situation, present)
+            for name in present:
+                age_h = equivalent_age_h(*situation.wear.lives[name])
+                ages[name] = Age(age_h or 0.0, ages[name].since, float(age_h is not None))
+        else:
+            lives = Lives.of(*np.concatenate([service(name).rows for name in names]).T)
+            belief = _from_law(laws, lives) if laws else _from_lives(lives)
         label = present[0] if label in taken else label
         taken.add(label)
-        yield Ageing(label, {name: services[name].age for name in present}, belief)
+        yield Ageing(label, ages, belief)
+
+
+def _from_wear(situation: Situation, names: Sequence[str]) -> Belief:
+    new, modes = situation.wear.lives[names[0]].new, situation.plant.components[names[0]].modes
+    laws = situation.question.posteriors
+    others = (Parameter(Role.FAILURE_RATE, mode.name) for mode in modes if not mode.wears)
+    at_means, draws = worn_life(new, sum(laws[own].mean for own in others))
+    seen = [own for name in names for own in situation.wear.components[name].mechanisms.values()]
+    failures, expected = sum(own.failures for own in seen), sum(own.exposure for own in seen)
+    evidence = (
+        f"The life law is that of {listing(list(new.tracks))}, as the plant is expected to run, "
+        f"with {counted(round(failures), 'failure')} on record where it expects "
+        f"{number(round(expected, 2))}."
+    )
+    partly = any(track.mechanism.renewal < 1 for track in new.tracks.values())
+    return Belief(
+        (evidence,),
+        (draws if max(failures, expected) >= _FEW else at_means, draws),
+        ("A failure is taken to end in a new part, though a repair leaves some wear.",) * partly,
+        by_wear=True,
+    )
 
 
 def _from_lives(lives: Lives) -> Belief:

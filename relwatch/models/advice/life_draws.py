@@ -18,9 +18,8 @@ from relwatch.models.lifetimes.lives import Lives
 from relwatch.models.lifetimes.posterior import WeibullPosterior
 from relwatch.models.plant.laws import Law
 
-_DRAWS, _STRIDE = 144, 89
+_DRAWS, _STRIDES = 144, (1, 89, 31, 67, 13, 41, 101)
 """Two Fibonacci numbers in a row spread points evenly over a square."""
-FIRST, SECOND = ((np.arange(_DRAWS) * step % _DRAWS + 0.5) / _DRAWS for step in (1, _STRIDE))
 _BEND = 0.3
 """The prior's standard deviation of ln κ."""
 _STRETCH = 1.0
@@ -29,16 +28,23 @@ _AGES_H = np.geomspace(1e-4, 1e12, 1601)
 _LOG_BENDS = np.linspace(-6 * _BEND, 6 * _BEND, 241)
 
 
+def lattice(dimension: int) -> Array:
+    """Probabilities, one per draw."""
+    return (np.arange(_DRAWS) * _STRIDES[dimension % len(_STRIDES)] % _DRAWS + 0.5) / _DRAWS
+
+
 def stated_life(laws: Sequence[Law]) -> Life:
     marks = tuple(age for law in laws for age in law.landmarks())
     return Life(lambda ages_h: np.sum([law.cumulative(ages_h) for law in laws], axis=0), marks)
 
 
 def fitted_life(posterior: WeibullPosterior) -> Life:
-    shapes = np.array([posterior.shape_quantile(share) for share in FIRST])[:, None]
+    shapes = np.array([posterior.shape_quantile(share) for share in lattice(0)])[:, None]
     likeliest = int(posterior.log_density.max(axis=0).argmax())
     log_rates = np.interp(shapes, posterior.shapes, posterior.log_gamma_rate[:, likeliest])
-    log_factors = np.log(gammaincinv(posterior.gamma_shape, SECOND) + 1e-300)[:, None] - log_rates
+    log_factors = (
+        np.log(gammaincinv(posterior.gamma_shape, lattice(1)) + 1e-300)[:, None] - log_rates
+    )
     return Life(lambda ages_h: np.exp(log_factors + shapes * np.log(ages_h)))
 
 
@@ -61,9 +67,11 @@ def updated_life(stated: Life, lives: Lives) -> Updated | None:
     at_failures = lives.count[lives.event] @ np.log(end[lives.event])
     log_density = np.logaddexp.reduce(log_joint, axis=1) + np.log(grid[:, 1] - grid[:, 0])
     log_density += lives.failures * _LOG_BENDS + bends * at_failures - (_LOG_BENDS / _BEND) ** 2 / 2
-    drawn = _quantile(FIRST, _LOG_BENDS, log_density)[:, None]
+    drawn = _quantile(lattice(0), _LOG_BENDS, log_density)[:, None]
     given = _log_factors(np.interp(drawn[:, 0], _LOG_BENDS, log_exposures), lives.failures, spread)
-    log_factors = np.array([_quantile(*own) for own in zip(SECOND, *given, strict=True)])[:, None]
+    log_factors = np.array([_quantile(*own) for own in zip(lattice(1), *given, strict=True)])[
+        :, None
+    ]
 
     def hazards(ages_h: Array) -> Array:
         return np.asarray(np.exp(log_factors + np.exp(drawn) * np.log(stated.hazards(ages_h))))

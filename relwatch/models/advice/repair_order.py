@@ -146,4 +146,4 @@ def _reason(
             effects["gives back redundancy to {}"].append(system)
     told = "; it ".join(effect.replace("{}", listing(own)) for effect, own in effects.items())
     outcome = f"Its repair {told}." if told else "No system's risk depends on it now."
-    return f"Failed {hours:,.1f} h ago. {outcome}"
+    return f"Failed {f'{hours:,.1f} h ago' if hours >= 0.05 else 'just now'}. {outcome}"

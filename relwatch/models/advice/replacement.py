@@ -1,6 +1,7 @@
 """Per type, the best age at which to replace or why there is none; and the parts that are due."""
 
 import math
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from functools import cache
 
@@ -20,12 +21,13 @@ from relwatch.models.instants import DAWN, NEVER, SECOND, Instant, to_datetime
 
 _LEAST_SAVING = 0.01
 """Of the cost of running to failure."""
-_MOST_UNTYPED = 3
+_MOST_APART = 3
+"""Refusals within one type, or among the components without one. More are merged."""
 _MINUTE = 60 * SECOND
 
 
 def replacements(situation: Situation, scale: Scale) -> Iterator[Recommendation]:
-    untyped: list[tuple[Ageing, str]] = []
+    refused: dict[str | None, list[tuple[Ageing, str]]] = defaultdict(list)
     for group in ageing(situation):
         if isinstance(lives := group.belief.lives, str):
             why_not = lives
@@ -34,19 +36,17 @@ def replacements(situation: Situation, scale: Scale) -> Iterator[Recommendation]
             continue
         else:
             why_not = fleet.why_not()
-        if situation.plant.components[group.members[0]].type is None:
-            untyped.append((group, why_not))
+        refused[situation.plant.components[group.members[0]].type].append((group, why_not))
+    for kind, groups in refused.items():
+        if len(groups) <= _MOST_APART:
+            yield from (
+                _never(scale, g.name, g.members, why, g.belief.evidence) for g, why in groups
+            )
         else:
-            yield _never(scale, group.name, group.members, why_not, group.belief.evidence)
-    if len(untyped) <= _MOST_UNTYPED:
-        yield from (
-            _never(scale, own.name, own.members, why, own.belief.evidence) for own, why in untyped
-        )
-    else:
-        members = tuple(name for own, _ in untyped for name in own.members)
-        why = f"it would not pay for {listing(members)}, which have no type."
-        each = tuple(f"{own.name}: {told}" for own, told in untyped)
-        yield _never(scale, situation.plant.name, members, why, each)
+            members = tuple(name for own, _ in groups for name in own.members)
+            why = f"it would not pay for {listing(members)}."
+            each = tuple(f"{own.name}: {told}" for own, told in groups)
+            yield _never(scale, kind or situation.plant.name, members, why, each)
 
 
 def _never(
@@ -239,7 +239,8 @@ class _Fleet:
             assumed += (
                 f"Ages are running hours. It goes on running {percent(age.pace)} of the time.",
             )
-        due = self._due_at(name)
+        due, old = self._due_at(name), f"{span(age.hours)} old"
+        old = f"as worn as a part that is {old}" if self._group.belief.by_wear else old
         when = (
             "is past"
             if age.hours >= own.age_h
@@ -248,7 +249,7 @@ class _Fleet:
         return Recommendation(
             "replace",
             name,
-            f"It is {span(age.hours)} old, and {when} the best age to replace, {span(own.age_h)}. "
+            f"It is {old}, and {when} the best age to replace, {span(own.age_h)}. "
             f"The chance that it fails in the next {span(situation.horizon_h)} is "
             f"{number(100 * risk)} %.",
             self._scale.systems(name),

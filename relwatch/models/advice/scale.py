@@ -54,6 +54,13 @@ class Scale:
             values[1:] = self._draws(Parameter(role, owner))
         return values
 
+    def mean_rate(self, name: str) -> float:
+        return sum(self.mean(Role.FAILURE_RATE, m.name) for m in self._plant.components[name].modes)
+
+    def rates(self, name: str) -> Array:
+        modes = self._plant.components[name].modes
+        return np.asarray(sum(self.values(Role.FAILURE_RATE, mode.name) for mode in modes))
+
     def estimate(self, values: Array | float) -> Estimate:
         """Of a figure at the means and in the draws, or of a constant."""
         values = np.broadcast_to(values, 1 + self.draws)
@@ -119,6 +126,9 @@ class Scale:
 
     def repair_h(self, mode: Mode) -> float:
         return self._lasting(self.mean(Role.REPAIR_TIME, mode.name))
+
+    def down_h(self, component: Component, mode: Mode) -> float:
+        return self.repair_h(mode) + (1 - mode.coverage) * self.hidden_h(component, mode)
 
     def _lasting(self, hours: float) -> float:
         return hours if math.isfinite(hours) else self._situation.horizon_h

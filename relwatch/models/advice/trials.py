@@ -43,13 +43,20 @@ class Outcome(NamedTuple):
 class Bench:
     """Systems that share tested components, with all that their long run depends on."""
 
-    plant: Plant
-    systems: tuple[str, ...]
+    models: tuple[SystemModel, ...]
     posteriors: tuple[tuple[Parameter, Posterior], ...]
     planned: frozenset[str]
     method: Method
     draws: int
     seed: int
+
+    @property
+    def plant(self) -> Plant:
+        return self.models[0].plant
+
+    @property
+    def systems(self) -> tuple[str, ...]:
+        return tuple(own.system.name for own in self.models)
 
     def outcome(self, system: str, tests: Tests, *, with_draws: bool = False) -> Outcome:
         return _solved(self, system, tests, self.draws if with_draws else 0)
@@ -78,8 +85,7 @@ def benches(situation: Situation) -> Iterator[Bench]:
         targets = (plant.systems[name].target for name in systems)
         counts_work = any(target and target.with_planned_work for target in targets)
         yield Bench(
-            plant,
-            systems,
+            tuple(situation.compiled[name].model for name in systems),
             tuple(
                 (parameter, _rounded(parameter, question.posteriors[parameter]))
                 for owner in sorted(owners)
@@ -103,15 +109,20 @@ def _rounded(parameter: Parameter, posterior: Posterior) -> Posterior:
     if (posterior.fixed and parameter.role not in _PLANNED_WORK) or not 0 < mean < math.inf:
         return posterior
     step = 10.0 ** (math.floor(math.log10(mean)) - 2)
+    rounded = math.ceil(mean / step - 1e-6) * step
     return replace(
-        posterior, mean=math.ceil(mean / step - 1e-6) * step, shape=float(f"{posterior.shape:.3g}")
+        posterior,
+        mean=mean if posterior.share and rounded >= 1 else rounded,
+        shape=float(f"{posterior.shape:.2g}"),
+        loading=round(posterior.loading, 1),
     )
 
 
 @lru_cache(maxsize=2048)
 def _solved(bench: Bench, name: str, tests: Tests, draws: int) -> Outcome:
-    changed = {own: replace(bench.plant.components[own], tests=new) for own, new in tests}
-    plant = replace(bench.plant, components={**bench.plant.components, **changed})
+    plant = bench.models[bench.systems.index(name)].plant
+    changed = {own: replace(plant.components[own], tests=new) for own, new in tests}
+    plant = replace(plant, components={**plant.components, **changed})
     posteriors: Mapping[Parameter, Posterior] = dict(bench.posteriors)
     question = Question(posteriors, bench.method, draws, bench.seed, planned=bench.planned)
     climber, target = Climber(question), plant.systems[name].target

@@ -18,6 +18,10 @@ def span(hours: float) -> str:
     return f"{number(hours)} h" + (f" ({number(hours / 24)} d)" if hours >= 240 else "")
 
 
+def per_year(rate: float) -> str:
+    return f"{number(rate * _YEAR_H)} failures a year"
+
+
 def percent(share: float) -> str:
     """Never rounded up to certainty."""
     return "over 99 %" if 0.99 < share < 1 else f"{100 * share:.0f} %"

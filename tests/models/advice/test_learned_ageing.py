@@ -73,3 +73,17 @@ def test_a_part_ages_only_while_it_runs():
     advice = only(assessed(content, [event(200, "stop"), event(400, "start")], 400), "replace")
     assert advice["figures"]["age_h"] == 200
     assert due_h(advice) == pytest.approx(400 + 2 * (BEST_H - 200), abs=0.02)
+
+
+def test_hard_running_brings_the_replacement_forward_by_the_wear_that_it_left():
+    """An hour at full load wears like four at low load, at which it is planned to go on."""
+    laws = {"low": weibull(2.5, 1000), "full": weibull(2.5, 250)}
+    duty = {"operating_modes": ["low", "full"], "default": "low", "shares": {"low": 1}}
+    unit = COSTS | {"duty": duty, "mechanisms": {"wear": {"in": laws, "error_factor": 1}}}
+    modes = [(0, "low"), (100, "full"), (150, "low")]
+    events = [event(hours, "operating_mode", mode=mode) for hours, mode in modes]
+    result = assessed({"components": {"A": unit}}, events, 200)
+    advice = only(result, "replace")
+    assert advice["figures"]["replacement_age_h"] == close(BEST_H, 1e-5)
+    assert advice["figures"]["age_h"] == close(150 + 4 * 50, 1e-5)
+    assert due_h(advice) == pytest.approx(200 + BEST_H - 350, abs=0.02)

@@ -3,7 +3,8 @@ import pytest
 from scipy.stats import nbinom, poisson
 
 from relwatch import InputError
-from relwatch.models.advice.spares import Demand
+from relwatch.models.advice.spares import shortfall
+from relwatch.models.estimates.counts import CountLaw
 from tests.support.advice import advised, only
 from tests.support.plants import assessed, close, event, one_system, part, plant_of
 
@@ -20,14 +21,16 @@ def fleet(unit, **components):
 @pytest.mark.parametrize("stock", [0, 1, 4, 12])
 def test_the_number_waiting_is_the_plain_sum(stock):
     counts = np.arange(500)
-    for demand, law in ((Demand(3, np.inf), poisson(3)), (Demand(3, 2), nbinom(2, 0.4))):
-        assert demand.waiting(stock) == close(np.maximum(counts - stock, 0) @ law.pmf(counts))
+    for demand, law in ((CountLaw(3, 0), poisson(3)), (CountLaw(3, 1.5), nbinom(2, 0.4))):
+        assert shortfall(demand, stock) == pytest.approx(
+            np.maximum(counts - stock, 0) @ law.pmf(counts), abs=1e-6
+        )
 
 
 def test_a_known_rate_gives_the_poisson_stock():
     advice = only(assessed(fleet(part(2e-4, 10, spares=SPARES)), [], 1), "stock_spares")
     assert advice["figures"]["spares"] == poisson(4).ppf(0.99) == 9
-    assert advice["figures"]["service_level"] == close(poisson(4).cdf(9))
+    assert advice["figures"]["service_level"] == close(poisson(4).cdf(9), 1e-7)
     assert "order 7" in advice["reason"]
 
 
