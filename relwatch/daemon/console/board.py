@@ -10,7 +10,7 @@ from relwatch.daemon.console.standing import Standing, standing_of, verdict_of
 from relwatch.daemon.cycle import Result
 
 PAGE = 50
-_CARDS, _FEW, _IMPORTANT, _TYPES = 4, 6, 20, 500
+_COMPARED, _CARDS, _FEW, _ADVICE, _IMPORTANT, _TYPES = 3, 4, 6, 10, 20, 500
 _COMPONENT_ROW = ("type", "state", "down_since", "in_service", "failures", "downtime_h")
 
 _ORDERS: Mapping[str, Callable[[Document], Any]] = {
@@ -21,7 +21,7 @@ _ORDERS: Mapping[str, Callable[[Document], Any]] = {
 }
 _HEADLINES = {
     "replacement_age": "Set a replacement age for",
-    "run_to_failure": "No preventive replacement of",
+    "run_to_failure": "Run to failure:",
     "test_interval": "Review the test interval of",
     "stagger_tests": "Stagger the tests of",
     "stock_spares": "Stock spares for",
@@ -137,6 +137,20 @@ class Board:
         owner = plant.leaves[name].owner
         return {"name": name, "component": owner if owner in plant.components else None}
 
+    def _against_design(self, system: str) -> Document:
+        """Conflicts first, the worse before the better. Then the most failures."""
+        components, order = self._document["components"], ["above", "below", None]
+
+        def rank(name: str) -> tuple[int, int]:
+            own = components[name]
+            return order.index(own["against_design"]["conflict"]), -own["failures"]
+
+        page = page_of(sorted(self.members(system), key=rank), size=_COMPARED)
+        rows = [
+            {"name": n, "against_design": components[n]["against_design"]} for n in page["entries"]
+        ]
+        return page | {"entries": rows}
+
     def system(self, name: str, part: str = "", widest: float = 1200) -> Document:
         own = self._document["systems"][name]
         figures = {k: own[k] for k in own if k not in ("single_points", "type_importance")}
@@ -149,6 +163,7 @@ class Board:
             **self.brief(name, curve=True),
             "cut_sets": cuts,
             "importance": self.important(name),
+            "members": self._against_design(name),
             "diagram": document(self.drawing(name, part, widest)),
         }
 
@@ -174,7 +189,7 @@ class Board:
             if status in ("", own["status"])
             if _holds(search, own["action"], own["component"], own["reason"], *own["systems"])
         ]
-        page = page_of(rows, offset, PAGE // 2)
+        page = page_of(rows, offset, _ADVICE)
         return self.context | {"recommendations": page | {"entries": trimmed(page["entries"])}}
 
 

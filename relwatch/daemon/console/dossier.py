@@ -1,6 +1,7 @@
 """All that is known of one component, with the curves that the published result leaves out."""
 
 import math
+from collections import ChainMap
 from collections.abc import Sequence
 
 import numpy as np
@@ -13,26 +14,32 @@ from relwatch.models.events.event import Kind
 from relwatch.models.history.spans import Span, subtract
 from relwatch.models.history.timeline import Timeline
 from relwatch.models.instants import NEVER, Instant, iso
+from relwatch.models.wear.ledger import Wear
 
 _POINTS, _MOST_SPANS, _MOST_SYSTEMS = 160, 300, 20
+_LONGEST_LIFE_H = 50 * 8760.0
 
 
 def dossier(board: Board, name: str) -> Document:
     situation, result = board.situation, board.result.document
-    component = situation.plant.components[name]
-    prior = added(
-        [Posterior(own.failure_rate.mean, own.failure_rate.shape) for own in component.modes]
+    rates = [
+        Parameter(Role.FAILURE_RATE, own.name) for own in situation.plant.components[name].modes
+    ]
+    lasting = ChainMap(dict(situation.wear.posteriors), situation.learned.posteriors)
+    prior, posterior = (
+        added([of[own] for own in rates]) for of in (situation.learned.priors, lasting)
     )
-    laws = situation.question.posteriors
-    posterior = added([laws[Parameter(Role.FAILURE_RATE, own.name)] for own in component.modes])
     systems = [own for own in board.standings if name in board.members(own)]
     return {
         **board.context,
         **result["components"][name],
         "name": name,
         "prior": document(prior.estimate()),
+        "posterior": document(posterior.estimate()),
+        "of_type": result["types"].get(result["components"][name]["type"]),
         "densities": densities(prior, posterior),
         "timeline": _timeline(situation.record.timelines[name], situation.record.at),
+        "survival": _survival(situation.wear, name),
         "since": iso(situation.record.components[name].start),
         "systems": systems[:_MOST_SYSTEMS],
         "recommendations": trimmed([own for own in board.ranked if name in own["components"]]),
@@ -55,6 +62,15 @@ def densities(prior: Posterior, posterior: Posterior) -> Document | None:
         return list(map(float, math.log(10) * np.exp(logs)))
 
     return {"rate": rates.tolist(), "prior": density(prior), "posterior": density(posterior)}
+
+
+def _survival(wear: Wear, name: str) -> Document | None:
+    """Until it has most likely failed, or as far as any plan reaches."""
+    if name not in wear.components or not wear.components[name].b10_h:
+        return None
+    life = wear.lives[name].present
+    times_h = np.linspace(0, min(*life.percentiles([0.99]), _LONGEST_LIFE_H), _POINTS)
+    return {"time_h": times_h.tolist(), "probability": np.exp(life.log_survival(times_h)).tolist()}
 
 
 def _timeline(own: Timeline, at: Instant) -> Document:

@@ -52,8 +52,9 @@ def _off_target(figures: SystemFigures) -> str:
 
 def standing_of(assessment: Assessment, name: str) -> Standing:
     system, situation = assessment.systems[name], assessment.situation
-    members = (own.name for own in situation.compiled[name].model.components)
+    members = [own.name for own in situation.compiled[name].model.components]
     down = [own for own in members if own in situation.present.down]
+    unheard = [own for own in members if situation.record.components[own].out_of_contact]
     exposed: tuple[str, ...] = ()
     if down and system.single_points:
         by_design = set(situation.exposures[name].single_points(frozenset()))
@@ -65,6 +66,7 @@ def standing_of(assessment: Assessment, name: str) -> Standing:
     which = exposed[0] if len(exposed) == 1 else f"any one of {listing(exposed)}"
     told = [
         f"Down: {listing(down)}." if down else "None of its components is reported down.",
+        f"Out of contact: {listing(unheard)}." if unheard else "",
         f"A failure of {which} would stop it." * bool(exposed),
         off,
     ]
@@ -82,11 +84,15 @@ def verdict_of(assessment: Assessment, standings: Mapping[str, Standing]) -> Sta
     failed, out = states.count("failed"), states.count("maintenance")
     tally = f"{failed or 'None':{',' if failed else ''}} of {counted(len(states), 'component')} "
     tally += f"{'have' if failed > 1 else 'has'} failed"
+    unheard = sum(
+        bool(own.out_of_contact) for own in assessment.situation.record.components.values()
+    )
+    tally += f", {unheard:,} {'is' if unheard == 1 else 'are'} out of contact" * bool(unheard)
     tally += f", and {out:,} {'is' if out == 1 else 'are'} in maintenance" * bool(out)
     if not sentences and assessment.stale:
         return Standing("unknown", "The present state is unknown", f"At the last report: {tally}.")
     if not sentences:
-        return Standing("warning" if failed else "normal", tally, "")
+        return Standing("warning" if failed else "unknown" if unheard else "normal", tally, "")
     (level, headline), *rest = sentences
     if level == "normal" and len(standings) > 1:
         headline = "All systems are up"

@@ -36,10 +36,11 @@ class Tornado:
 
 def tornado(situation: Situation, system: str) -> Tornado:
     figures, compiled = situation.figures[system], situation.compiled[system]
-    question = replace(situation.question, draws=0)
+    question = replace(situation.question, draws=0, effort=None, method=Method.AUTO)
     if figures.importance_basis == "long-run":
-        question = replace(question, horizon_h=None, present=None)
-    if figures.method in set(Method):  # so that no variation changes it unnoticed
+        lasting = {**question.posteriors, **situation.wear.posteriors}
+        question = replace(question, posteriors=lasting, horizon_h=None, present=None)
+    if figures.method in set(Method) - {Method.SIMULATION}:  # so that no variation changes it
         question = replace(question, method=Method(figures.method))
 
     def solved(parameters: list[Parameter], factor: float) -> float:

@@ -71,7 +71,11 @@ FORMATS: Mapping[str, Format] = {
 
 
 def point(estimate: Document, name: str) -> str:
-    return FORMATS[name](estimate["point"])
+    """A simulation gives only a bound for what is too rare for its runs."""
+    bound, value = estimate.get("bound"), FORMATS[name](estimate["point"])
+    if bound is None:
+        return value
+    return f"{'<' if (bound == 'upper') != (name == 'availability') else '>'}{_SPACE}{value}"
 
 
 def interval(estimate: Document, name: str) -> str:

@@ -16,6 +16,7 @@ from relwatch.daemon.parts import Parts
 from relwatch.daemon.routes import console_journal
 from relwatch.daemon.status import status_of
 from relwatch.models.errors import suggestion
+from relwatch.models.estimates.rate_curve import rate_curve
 from relwatch.models.instants import iso
 
 _Offset = Annotated[int, Query(ge=0)]
@@ -96,6 +97,13 @@ def _pages(parts: Parts) -> APIRouter:
             raise HTTPException(404, f'"{name}" is no system.{suggestion(name, plant.systems)}')
         return name
 
+    def known_component(name: str) -> str:
+        if name not in plant.components:
+            hint = suggestion(name, plant.components) or " Its events count once it is."
+            raise HTTPException(404, f'"{name}" is not in the plant file.{hint}')
+        return name
+
+    Component = Annotated[str, Depends(known_component)]
     Latest = Annotated[Board, Depends(latest)]
     System = Annotated[str, Depends(known_system)]
 
@@ -129,11 +137,14 @@ def _pages(parts: Parts) -> APIRouter:
         return JSONResponse(board.components(search, kind, state, order, offset))
 
     @routes.get("/component")
-    def component(board: Latest, name: str) -> Response:
-        if name not in plant.components:
-            hint = suggestion(name, plant.components) or " Its events count once it is."
-            raise HTTPException(404, f'"{name}" is not in the plant file.{hint}')
+    def component(board: Latest, name: Component) -> Response:
         return JSONResponse(dossier(board, name))
+
+    @routes.get("/rate-curve")
+    async def rate_over_time(board: Latest, name: Component) -> Response:
+        async with one_at_a_time:
+            points = await asyncio.to_thread(rate_curve, board.situation.learned, name)
+        return JSONResponse(document(points))
 
     @routes.get("/names")
     def names(board: Latest, search: str = "", system: str | None = None) -> Response:

@@ -37,6 +37,7 @@ def board_of(content, events=(), hours=100):
         ([event(99, "failure")], {}, "warning", "s is one failure from an outage"),
         ([event(99, "failure", "C")], {}, "alarm", "s is down"),
         ([event(99, "maintenance_start", "C")], {}, "planned", "s is out for planned work"),
+        ([event(99, "contact_lost")], {}, "unknown", "s is in an unknown state"),
         ([], {"observed_until": at(50)}, "unknown", "s is in an unknown state"),
         ([event(9, "failure")], {"observed_until": at(50)}, "unknown", "s is in an unknown state"),
     ],
@@ -70,6 +71,17 @@ def test_the_tornado_matches_the_closed_form_whatever_is_down_now():
     assert found.swings[0].subject == "C"
     assert swings["C", "repair time"] == close((down(1e-3, 5e-4), down(1e-3, 2e-3)))
     assert swings["A", "failure rate"] == close((down(5e-4, 1e-3), down(2e-3, 1e-3)))
+
+
+def test_the_tornado_of_a_worn_component_is_about_its_long_run():
+    worn = {
+        "repair_time": "5 h",
+        "mechanisms": {"m": {"life": {"weibull": {"shape": 3, "scale": "900 h"}}}},
+    }
+    situation = board_of(one_system({"A": worn, "B": UNIT}, {"all": ["A", "B"]})).situation
+    assert tornado(situation, "s").unavailability == close(
+        situation.figures["s"].unavailability.point
+    )
 
 
 def test_the_densities_are_those_of_the_conjugate_update():

@@ -1,7 +1,7 @@
 // Charts, by Plotly. It is large, so it is fetched only once a page with a chart has been shown.
 
 import { h } from "./dom.js";
-import { powerOfTen } from "./format.js";
+import { number, powerOfTen } from "./format.js";
 
 let library = null;
 const drawn = new Map();
@@ -113,18 +113,32 @@ export function band(name, x, low, high, fillcolor, shape = "linear") {
   ];
 }
 
+/** From 0, with labels that are written as every other number is. */
+export function linearAxis(title, highest) {
+  const decade = 10 ** Math.floor(Math.log10(highest / 5 || 1));
+  const step = [1, 2, 5, 10].map((own) => own * decade).find((own) => highest / own <= 6);
+  const tickvals = Array.from({ length: 8 }, (_, place) => place * step);
+  return { title, rangemode: "tozero", tickvals, ticktext: tickvals.map((own) => number(own, 2)) };
+}
+
 /** Whole decades that hold the values, and at most `decades` of them from the top down. */
 export function logAxis(title, values, decades = 5) {
   const positive = values.filter((value) => value > 0).map(Math.log10);
   if (!positive.length) return { title, range: [0, 1] };
   const top = Math.ceil(Math.max(...positive));
   const bottom = Math.min(Math.max(Math.floor(Math.min(...positive)), top - decades), top - 1);
-  return { title, type: "log", range: [bottom - 0.05, top + 0.1], ...decadeTicks(bottom, top) };
+  return { title, type: "log", range: [bottom - 0.05, top + 0.1], ...logTicks(bottom, top) };
 }
 
-/** Plotly's own exponents need inline styles, which the console's policy forbids. */
-export function decadeTicks(bottom, top) {
-  const step = Math.ceil((top - bottom) / 8);
-  const decades = Array.from({ length: (top - bottom) / step + 1 }, (_, place) => top - place * step);
-  return { tickvals: decades.map((own) => 10 ** own), ticktext: decades.map((own) => (own ? powerOfTen(own) : "1")) };
+/** Between two exponents. Plotly's own labels need inline styles, which the policy forbids. */
+export function logTicks(low, high) {
+  const span = high - low;
+  const step = Math.ceil(span / 8);
+  const multiples = span > 2.5 ? [1] : span >= 1 ? [1, 2, 5] : [1, 1.5, 2, 3, 5, 7];
+  const decades = Array.from({ length: span / step + 3 }, (_, place) => Math.ceil(high) - place * step);
+  const ticks = decades.flatMap((decade) => multiples.map((multiple) => [multiple, decade]));
+  const label = ([multiple, decade]) =>
+    decade ? `${multiple === 1 ? "" : `${multiple}×`}${powerOfTen(decade)}` : `${multiple}`;
+  if (span < 0.4) return { tickformat: ".2e" };
+  return { tickvals: ticks.map(([multiple, decade]) => multiple * 10 ** decade), ticktext: ticks.map(label) };
 }

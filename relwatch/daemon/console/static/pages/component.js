@@ -2,12 +2,15 @@
 
 import { get } from "../daemon.js";
 import { h } from "../dom.js";
-import { day, hours, perHour, perYear, whole } from "../format.js";
+import { day, duration, factor, hours, number, perHour, perYear, whole } from "../format.js";
 import { adviceTable } from "../parts/advice.js";
+import { companion } from "../parts/companion.js";
+import { componentAgainstField } from "../parts/field_check.js";
 import { outageTimeline } from "../parts/outage_timeline.js";
-import { priorAndPosterior } from "../parts/rate.js";
+import { priorAndPosterior, rateOverTime, rateParts } from "../parts/rate.js";
+import { wearPanel } from "../parts/wear.js";
 import {
-  address, estimateCell, estimateFigure, figure, joined, panel, quiet, systemLink, table,
+  address, bullets, estimateCell, estimateFigure, figure, joined, notice, panel, quiet, systemLink, table,
 } from "../widgets.js";
 import { componentState } from "./components.js";
 
@@ -28,14 +31,26 @@ function record(own) {
       figure("Uptime", hours(own.uptime_h), own.unknown_h > 0 && `${hours(own.unknown_h)} more are unknown`),
       figure("Downtime", hours(own.downtime_h), planned),
       estimateFigure("Failure rate", own.failure_rate, perYear),
+      estimateFigure(`Failures expected, next ${duration(own.horizon_h)}`, own.predicted_failures, number),
       repaired ? estimateFigure("Mean repair time", own.repair_time_h, hours) : figure("Mean repair time", "Never repaired"),
     ),
     own.modes && table(modes, Object.entries(own.modes)),
+    own.bad_actor && notice("warning", h("strong", "A bad actor. "), `It fails ${factor(own.bad_actor.times_peers)} as often as the rest of its type.`),
+    own.notes.length > 0 && h("small", bullets(own.notes)),
   );
 }
 
 export function componentPage(name) {
   const advice = adviceTable();
+  const curve = companion(() => get("console/rate-curve", { name }, 300));
+  const hasCurve = (own) => own.rate_parts && !own.wear;
+
+  async function load() {
+    const own = await get("console/component", { name });
+    if (hasCurve(own)) curve.follow(own.at);
+    return own;
+  }
+
   const view = (own) => [
     h(
       "div.title",
@@ -48,9 +63,13 @@ export function componentPage(name) {
       "div.grid",
       record(own),
       priorAndPosterior(own),
+      hasCurve(own) && rateOverTime(name, curve.value),
+      own.rate_parts && rateParts(own),
+      componentAgainstField(own),
       outageTimeline(own),
+      wearPanel(own),
       own.recommendations.length > 0 && panel("Recommendations", { wide: true }, advice(own.recommendations, own)),
     ),
   ];
-  return { title: name, load: () => get("console/component", { name }), view };
+  return { title: name, load, view };
 }

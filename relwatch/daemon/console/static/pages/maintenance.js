@@ -4,9 +4,9 @@ import { get } from "../daemon.js";
 import { h } from "../dom.js";
 import { counted } from "../format.js";
 import { adviceTable } from "../parts/advice.js";
+import { companion } from "../parts/companion.js";
 import { filtersOf } from "../parts/filters.js";
 import { schedulePanel } from "../parts/schedule.js";
-import { frame } from "../shared_state.js";
 import { empty, field, panel, select } from "../widgets.js";
 
 const STATUSES = [["", "Any"], "open", "accepted", "deferred", "dismissed"];
@@ -14,23 +14,11 @@ const STATUSES = [["", "Any"], "open", "accepted", "deferred", "dismissed"];
 export function maintenancePage(parameters) {
   const filters = filtersOf("maintenance", parameters);
   const advice = adviceTable();
-  let schedule = null;
-  let scheduling = false;
-  let scheduled = null;
-
-  // The schedule takes longer than the list, which does not wait for it.
-  async function reschedule(at) {
-    if (scheduling || at === scheduled) return;
-    scheduling = true;
-    schedule = await get("api/v1/schedule", {}, 300).catch((error) => error);
-    [scheduling, scheduled] = [false, at];
-    frame.redraw();
-    if (at !== frame.pulse.at) frame.refresh();
-  }
+  const schedule = companion(() => get("api/v1/schedule", {}, 300));
 
   async function load() {
     const content = await get("console/recommendations", filters.values);
-    reschedule(content.at);
+    schedule.follow(content.at);
     return content;
   }
 
@@ -49,7 +37,7 @@ export function maintenancePage(parameters) {
         advice(entries, content, empty(filtered ? "None matches. Clear a filter to see more." : "Nothing is down, due or out of the ordinary.")),
         filters.pager(content.recommendations),
       ),
-      schedule ? schedulePanel(schedule) : panel("Schedule", {}, empty("Working it out…")),
+      schedule.value ? schedulePanel(schedule.value) : panel("Schedule", {}, empty("Working it out…")),
     ];
   }
 

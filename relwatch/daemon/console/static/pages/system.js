@@ -4,7 +4,7 @@ import { get } from "../daemon.js";
 import { h } from "../dom.js";
 import { availability, counted, duration, factor, hours, number, perHour, perYear, share, whole } from "../format.js";
 import { blockDiagram } from "../parts/diagram.js";
-import { againstField } from "../parts/field_check.js";
+import { systemAgainstField } from "../parts/field_check.js";
 import { forecastFigures, standingBadge } from "../parts/forecast.js";
 import { riskChart } from "../parts/risk_chart.js";
 import { sensitivity } from "../parts/sensitivity.js";
@@ -29,7 +29,7 @@ function diagram(own, part) {
 function forecast(own) {
   if (!own.forecast) return panel("Forecast", {}, empty("There is none. The notes below say why."));
   const drawn = own.forecast.curve.time_h.length > 0;
-  return panel("Forecast", { aside: "Q(t), from the present state" }, forecastFigures(own), drawn && riskChart(own.name, own, own.at, 260));
+  return panel("Forecast", { aside: "Q(t), from the present state" }, forecastFigures(own), drawn && riskChart(own.name, own, own.at, 370));
 }
 
 function longRun(own) {
@@ -89,7 +89,7 @@ export function systemPage(name, { part }) {
       "div.grid",
       diagram(own, part),
       forecast(own),
-      h("div.stack.even", longRun(own), againstField(own)),
+      h("div.stack.even", longRun(own), systemAgainstField(own)),
       trial(),
       cutSets(own),
       importance(own),

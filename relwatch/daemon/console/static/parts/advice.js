@@ -2,7 +2,7 @@
 
 import { post } from "../daemon.js";
 import { h } from "../dom.js";
-import { duration, hours, hoursBetween, interval, minute, number, sentence, withUnit } from "../format.js";
+import { duration, hoursBetween, interval, minute, number, sentence, withUnit } from "../format.js";
 import { badge, bullets, componentLink, field, joined, quiet, systemLink, table } from "../widgets.js";
 import { question } from "./question.js";
 
@@ -20,7 +20,7 @@ export function dueText(due, at) {
 
 function benefitCell({ benefit, benefit_unit: unit, benefit_h: downtime }) {
   if (!benefit.point && !downtime.point) return quiet("–");
-  const also = unit !== "h" && downtime.point > 0 && h("small", `${hours(downtime.point)} of downtime`);
+  const also = unit === "h" ? null : downtime.point > 0 && h("small", `${duration(downtime.point)} of downtime`);
   return [withUnit(unit)(benefit.point), h("small", interval(benefit, withUnit(unit))), also];
 }
 

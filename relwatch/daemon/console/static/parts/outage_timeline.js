@@ -46,6 +46,6 @@ export function outageTimeline({ name, timeline, since, at }) {
   return panel(
     "Outages",
     { wide: true, aside, hint: cut && `Each row shows its latest ${timeline.most} entries.` },
-    chart(`Outages of ${name} over time`, 55 + 32 * lanes.length, describe),
+    chart(`Outages of ${name} over time`, 80 + 28 * lanes.length, describe),
   );
 }
