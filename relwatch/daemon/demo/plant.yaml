@@ -2,14 +2,41 @@
 format: 1
 name: Demo power plant (simulated data)
 
+upkeep: {currency: EUR, lookahead: 90 d}
+
+signals:
+  temperature: {unit: °C, plausible: [-20, 120], stale_after: 1 d}
+
+tasks:
+  align coupling: {error_probability: 0.02}
+
+duties:
+  firing:
+    rules:
+      - {use: full load, when: {reading: load, above: 85, release: 80}}
+    default: part load
+
 types:
   feed pump:
     failure_rate: {mean: 2e-4/h, error_factor: 3}
     repair_time: 36 h
+    costs: {failure: 18000}
+    spares: {lead_time: 6 w, stock: 1}
   control valve:
-    failure_rate: {mean: 5e-5/h, error_factor: 3}
     repair_time: 10 h
-    pooling: full
+    duty: firing
+    mechanisms:
+      seat:
+        in:
+          part load: {weibull: {shape: 3, scale: 36000 h}}
+          full load: {weibull: {shape: 3, scale: 18000 h}}
+      packing:
+        calendar: {weibull: {shape: 2.5, scale: 6 y}}
+    costs: {failure: 24000, replacement: 3500}
+    durations: {replacement: 6 h}
+  crossover valve:
+    failure_rate: {mean: 2e-5/h, error_factor: 3}
+    repair_time: 10 h
   deaerator:
     failure_rate: {mean: 5e-6/h, error_factor: 3}
     repair_time: 24 h
@@ -22,7 +49,9 @@ types:
     repair_time: 8 h
     coverage: 0.95
     hidden_repair_time: 200 h
-    pooling: full
+    stress:
+      temperature: {signal: temperature, reference: 40 °C, activation_energy: 0.6 eV}
+    costs: {failure: 6000}
   network switch:
     failure_rate: 6e-5/h
     repair_time: 4 h
@@ -32,6 +61,8 @@ types:
     repair_time: 6 h
     coverage: 0.7
     test: {interval: 3 mo}
+    costs: {test: 150}
+    durations: {test: 2 h}
     pooling: full
 
 components:
@@ -39,7 +70,7 @@ components:
   FWP-B: {type: feed pump}
   FCV-A: {type: control valve}
   FCV-B: {type: control valve}
-  XOVER: {type: control valve}
+  XOVER: {type: crossover valve}
   DEA: {type: deaerator}
   PSU-A: {type: power supply}
   PSU-B: {type: power supply}
@@ -84,9 +115,11 @@ systems:
     fails_when:
       any: [DEA, trains, control]
     target: {availability: 0.999}
+    costs: {downtime: 9000/h}
   drum-level:
     fails_when:
       any:
         - control
         - {at_least: 2, of: [LT-1, LT-2, LT-3]}
     target: {availability: 0.9995}
+    costs: {downtime: 9000/h}

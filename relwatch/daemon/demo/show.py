@@ -28,6 +28,7 @@ from relwatch.models.instants import DAWN, Instant, from_datetime
 
 _HOST = "127.0.0.1"
 _TICK_S, _TICKS_PER_INCIDENT = 2, 10
+_ADVICE_SHOWN = 3
 
 _Send = Callable[[str], Awaitable[object]]
 
@@ -82,9 +83,8 @@ async def _show(daemon: service.Daemon, broker: Address | None, send: _Send) -> 
         await asyncio.sleep(_TICK_S)
         if incident:
             assessment = (await _result_since(cycle, now)).assessment
-            advice = ", ".join(
-                f"{r.action} {r.component}" for r in assessment.advice.recommendations
-            )
+            first = assessment.advice.recommendations[:_ADVICE_SHOWN]
+            advice = ", ".join(f"{own.action} {own.component}" for own in first)
             told = f"{events[-1].component}: {events[-1].kind}. Advice: {advice or 'none'}."
             console.print(f"{assessment.at:%H:%M:%S} UTC  {told}", soft_wrap=True)
 
