@@ -25,6 +25,7 @@ from relwatch.daemon.journal.journal import Journal
 from relwatch.daemon.mqtt_output import MqttOutput
 from relwatch.daemon.parts import Output, Parts
 from relwatch.daemon.settings import Address, Settings
+from relwatch.daemon.sites.output import SitesOutput
 from relwatch.daemon.supervision import supervised
 from relwatch.models.assessment.assessor import Assessor
 from relwatch.models.errors import InputError
@@ -81,6 +82,8 @@ async def running(
         outputs: dict[str, Output] = {}
         if settings.mqtt:
             outputs["mqtt"] = MqttOutput(settings.mqtt, journal)
+        if settings.sites:
+            outputs["sites"] = SitesOutput(settings.sites, journal)
         cycle = Cycle(assessor, journal, settings.assessment.options, outputs.values())
         stack.callback(cycle.save)
         intake = LiveIntake(journal, plant.timezone, cycle.wake, broker=bool(settings.mqtt))

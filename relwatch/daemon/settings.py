@@ -24,10 +24,21 @@ from relwatch.adapters.sparkplug.rules import MetricRule
 from relwatch.adapters.validation import CommaSeparated, Form, Format, Hours, KeyPath, problems
 from relwatch.adapters.yaml_document import read_yaml
 from relwatch.daemon.alerting.settings import AlertSettings
+from relwatch.daemon.sites.settings import SitesSettings
 from relwatch.models.assessment.assessor import LONGEST_HORIZON_H, MOST_DRAWS, Options
 from relwatch.models.errors import InputError
 
-_SECTIONS = ("http", "mqtt", "influx", "assessment", "alerts", "cluster", "sparkplug", "opcua")
+_SECTIONS = (
+    "http",
+    "mqtt",
+    "influx",
+    "assessment",
+    "alerts",
+    "cluster",
+    "sparkplug",
+    "opcua",
+    "sites",
+)
 UNNAMED_SERVER = "server"
 
 
@@ -107,6 +118,7 @@ class Settings(Form):
     cluster: ClusterSettings | None = None
     sparkplug: SparkplugSettings | None = None
     opcua: dict[str, OpcUaSettings] = {}
+    sites: SitesSettings | None = None
 
     @model_validator(mode="before")
     @classmethod

@@ -42,7 +42,10 @@ def explained(error: BaseException, settings: OpcUaSettings) -> str:
     if "No matching endpoints" in told:
         told, remedy = "the server does not offer this security", 'Check "security" and the files'
     elif remedy is None and settings.policy and not isinstance(error, ConnectionRefusedError):
-        remedy = "If this lasts, check that each side has the other's present certificate"
+        remedy = (
+            f"If this lasts, check that the server offers {settings.policy}, and that each side "
+            "has the other's present certificate"
+        )
     return f"{told}. {remedy}" if remedy else told
 
 

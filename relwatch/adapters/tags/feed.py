@@ -2,7 +2,7 @@
 
 import logging
 import threading
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -127,6 +127,13 @@ class TagFeed:
         used = {id(own.rule) for own in channels if own.contact.latest > DAWN or own.contact.cause}
         if idle := [own.pattern for own in self._rules if id(own) not in used and not own.ignore]:
             warnings.append(f"No tag has fitted {listing(idle)}.")
+        sources = Counter(
+            (own.address.component, own.address.meaning, own.address.detail)
+            for own in channels
+            if not own.blinds
+        )
+        if mixed := [f"{own[0]} {own[2]}".strip() for own, tags in sources.items() if tags > 1]:
+            warnings.append(f"Several tags are read as {listing(mixed)}. Give each its own name.")
         named = {own.address.component for own in channels} - {""}
         if self._components and (strangers := sorted(named - set(self._components))):
             told = f"Tags are read for {counted(len(strangers), 'component')} not in the plant file"

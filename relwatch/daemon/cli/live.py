@@ -19,7 +19,7 @@ def _start_logging(level: int) -> None:
     # These warn of what relwatch already reports, or of a heartbeat that waits for an import.
     for library in ("mqtt", "apscheduler", "amqtt", "transitions"):
         logging.getLogger(library).setLevel(logging.ERROR)
-    logging.getLogger("asyncua").setLevel(logging.CRITICAL)
+    logging.getLogger("asyncua").setLevel(logging.CRITICAL + 1)  # it repeats at each retry
 
 
 def run(

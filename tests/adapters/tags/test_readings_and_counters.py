@@ -69,3 +69,12 @@ def test_a_counter_counts_each_rise_once_across_restarts(bench, totals, more, co
     for time, total in enumerate(totals):  # the publisher sends it all again
         feed.send(time, total)
     assert sum(event.count for event in feed.events("cycle")) == counted
+
+
+def test_two_tags_under_one_name_draw_a_warning(bench):
+    feed = bench({"topic": "{component}/*", "counter": "starts"})
+    for tag in ("A/starts", "A/stops", "B/starts"):
+        feed.send(0, 1, tag)
+    assert feed.feed.health().warnings == [
+        "Several tags are read as A starts. Give each its own name."
+    ]
