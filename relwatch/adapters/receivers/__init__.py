@@ -1,0 +1,1 @@
+"""Where alerts are delivered: Alertmanager, webhooks, MQTT and Apprise."""

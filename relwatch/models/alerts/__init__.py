@@ -1,0 +1,1 @@
+"""When an alert fires, and when it is over."""

@@ -1,0 +1,127 @@
+"""What in an assessment, or in the state of the feeds, calls for an alert."""
+
+import math
+from collections.abc import Iterator, Mapping
+from datetime import timedelta
+
+from relwatch.models.alerts.alert import Kind
+from relwatch.models.alerts.machine import Sign
+from relwatch.models.assessment.results import Assessment, SystemResult
+from relwatch.models.errors import listing
+from relwatch.models.estimates.comparison import Comparison
+
+_AT_RISK, _SAFE_AGAIN = 0.9, 0.8
+"""Shares of a target's limit."""
+_CLEARLY_ABOVE = 1.5
+"""Times the prediction. At 1, one component in forty would raise an alert by chance."""
+_FIGURES = {"unavailability": "unavailability", "pfd_avg": "PFDavg", "pfh": "PFH"}
+
+
+def of_assessment(assessment: Assessment, notice: timedelta) -> list[Sign]:
+    """Work is due from `notice` before its time."""
+    signs = [*_work_due(assessment, notice), *_rates(assessment)]
+    for name, system in assessment.systems.items():
+        signs += _state(assessment, name)
+        signs += _target(name, system)
+    return signs
+
+
+def _state(assessment: Assessment, name: str) -> Iterator[Sign]:
+    system, exposure = assessment.systems[name], assessment.situation.exposures[name]
+    state = system.state
+    owners = exposure.owners.values()
+    members = {own: assessment.components[own] for own in owners}
+    down = [
+        member
+        for member, own in members.items()
+        if own.state in ("failed", "maintenance") or not own.in_service
+    ]
+    cause = f" Down: {listing(down)}." if down else ""
+    by_design = exposure.single_points(frozenset()) if down else system.single_points
+    exposed = [leaf for leaf in system.single_points if leaf not in by_design]
+    if state == "failed":
+        yield Sign(Kind.SYSTEM_DOWN, name, f"{name} is down.{cause}")
+    elif state == "unknown":
+        yield Sign(Kind.SYSTEM_DOWN, name)
+    if state == "up" and exposed:
+        which = exposed[0] if len(exposed) == 1 else f"any one of {listing(exposed)}"
+        yield Sign(Kind.REDUNDANCY_LOST, name, f"A failure of {which} would stop {name}.{cause}")
+    elif state != "up":
+        yield Sign(Kind.REDUNDANCY_LOST, name)
+
+
+def _target(name: str, system: SystemResult) -> Iterator[Sign]:
+    figures = system.figures
+    if (target := figures.target) is None:
+        return
+    value = (figures.safety.pfh if target.figure == "pfh" else figures.safety.pfd_avg).point
+    if target.with_planned_work:
+        value = figures.unavailability_with_planned_work.point
+    if value >= _AT_RISK * target.limit and value > 0:
+        verb = "is close to missing" if target.met else "misses"
+        told = (
+            f"{name} {verb} its target: its {_FIGURES[target.figure]} is {value:.2e}, against a "
+            f"limit of {target.limit:.2e}."
+        )
+        yield Sign(Kind.TARGET_AT_RISK, name, told)
+    elif math.isnan(value) or value > _SAFE_AGAIN * target.limit:
+        yield Sign(Kind.TARGET_AT_RISK, name)
+
+
+def _rates(assessment: Assessment) -> Iterator[Sign]:
+    """Where a type's rate is high, only those of its components that stand out get their own."""
+    types = {
+        name: _rate(f"type {name}", own.findings.against_design)
+        for name, own in assessment.types.items()
+    }
+    yield from filter(None, types.values())
+    for name, own in assessment.components.items():
+        if own.in_service and (sign := _rate(name, own.findings.against_design)):
+            of_type = types.get(own.type or "")
+            told = of_type is not None and of_type.summary and own.findings.bad_actor is None
+            yield sign._replace(summary=None) if told else sign
+
+
+def _rate(subject: str, seen: Comparison) -> Sign | None:
+    if seen.conflict != "above":
+        return None
+    told = (
+        f"The failure rate of {subject} is {seen.field:.1e}/h, and at least {seen.low:.1e}/h, "
+        f"against {seen.design:.1e}/h predicted."
+    )
+    clearly = seen.low > _CLEARLY_ABOVE * seen.design
+    return Sign(Kind.RATE_ABOVE_PREDICTION, subject, told if clearly else None)
+
+
+def _work_due(assessment: Assessment, notice: timedelta) -> Iterator[Sign]:
+    for own in assessment.advice.recommendations:
+        if own.job is None or own.due is None or own.status in ("deferred", "dismissed"):
+            continue
+        work = f"{own.action.capitalize()} {own.component}"
+        if own.due - assessment.at <= notice:
+            day = own.due.astimezone(assessment.situation.plant.timezone).date()
+            when = "now" if own.due <= assessment.at else f"by {day}"
+            yield Sign(Kind.WORK_DUE, own.id, f"{work} {when}.")
+        elif own.due - assessment.at <= 2 * notice:  # a due time moves as the estimates do
+            yield Sign(Kind.WORK_DUE, own.id)
+
+
+def of_feeds(
+    assessment: Assessment, problems: Mapping[str, str | None], grace: timedelta
+) -> Iterator[Sign]:
+    """`problems` says per feed what is wrong with it, or None. One cause gives one alert."""
+    for name, problem in problems.items():
+        if problem:
+            yield Sign(Kind.FEED_SILENT, name, f"The feed {name} is down: {problem}", grace)
+    unknown = [name for name, own in assessment.components.items() if own.state == "unknown"]
+    if assessment.stale or unknown:
+        whose = "the plant" if assessment.stale else listing(unknown)
+        told = None if any(problems.values()) else f"The state of {whose} is not known."
+        yield Sign(Kind.FEED_SILENT, "plant", told, grace)
+
+
+def of_silence(quiet: timedelta, longest: timedelta | None) -> Iterator[Sign]:
+    """`quiet` is how long the journal has not grown."""
+    if longest is not None and quiet >= longest:
+        hours = longest / timedelta(hours=1)
+        yield Sign(Kind.FEED_SILENT, "events", f"No event has come for over {hours:.3g} h.")
