@@ -1,0 +1,1 @@
+"""A schedule as iCalendar and as CSV."""

@@ -1,0 +1,1 @@
+"""What if, and when: scenarios against the baseline, and the schedule."""
