@@ -1,11 +1,17 @@
 """The reference cases of mode-dependent ageing, as plants. Each has one system, "s"."""
 
+from tests.support import plants
 from tests.support.needs import reference_json
 from tests.support.plants import duration, one_system, part
 
 
 def case(name):
     return next(own for own in reference_json("cases/modes-and-ageing.json") if own["id"] == name)
+
+
+def assessed(content, events, hours, method="exact", **options):
+    """Without the simulation that `auto` would choose."""
+    return plants.assessed(content, events, hours, method=method, **options)
 
 
 def weibull(shape, scale_h, **more):

@@ -7,6 +7,7 @@ from pydantic import WithJsonSchema
 from relwatch.adapters.plant_file.component_forms import ComponentForm, TypeForm
 from relwatch.adapters.plant_file.learning_forms import LearningPlantKeys
 from relwatch.adapters.plant_file.machines import MachineForm
+from relwatch.adapters.plant_file.nets import NetForm
 from relwatch.adapters.plant_file.operation_forms import OperationPlantKeys
 from relwatch.adapters.plant_file.system_forms import SubsystemForm, SystemForm
 from relwatch.adapters.plant_file.tie_forms import (
@@ -37,6 +38,8 @@ class PlantForm(LearningPlantKeys, OperationPlantKeys, UpkeepPlantKeys, WindowsP
     types: dict[Name, TypeForm] = {}
     components: dict[Name, ComponentForm] = {}
     machines: dict[Name, MachineForm] = {}
+    nets: dict[Name, NetForm] = {}
+    """Stochastic Petri nets."""
     common_causes: dict[Name, CommonCauseForm] = {}
     load_sharing: dict[Name, LoadSharingForm] = {}
     crews: dict[Name, CrewForm] = {}

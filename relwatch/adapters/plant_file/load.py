@@ -10,6 +10,7 @@ from relwatch.adapters.plant_file.components import Components
 from relwatch.adapters.plant_file.forms import PlantForm
 from relwatch.adapters.plant_file.logic import LogicReader, TreeReader
 from relwatch.adapters.plant_file.machines import MachineReader, machine_warnings
+from relwatch.adapters.plant_file.nets import read_nets
 from relwatch.adapters.plant_file.parameters import resolved
 from relwatch.adapters.plant_file.source import Source
 from relwatch.adapters.plant_file.system_forms import TargetForm
@@ -35,6 +36,7 @@ def plant_of(document: Document, read_tree: TreeReader) -> Plant:
     components = Components(document, form, zone)
     reader = MachineReader(document, form.machines, components.built)
     machines = {name: reader.machine(name) for name in form.machines}
+    machines |= read_nets(document, form.nets, machines, components.built)
     tie_reader = TieReader(document, form, components)
     ties = (*tie_reader.ties(), *machines.values())
     plant = Plant(form.name, "", zone, since, until, components.built, machines, ties)

@@ -6,8 +6,8 @@ import random
 import pytest
 
 from tests.support import ageing
-from tests.support.ageing import weibull, worn
-from tests.support.plants import assessed, at, close, event, part
+from tests.support.ageing import assessed, weibull, worn
+from tests.support.plants import at, close, event, part
 
 LAW = weibull(2, 1000)
 TWO_SPEEDS = {"in": {"light": LAW, "heavy": weibull(2, 250)}}

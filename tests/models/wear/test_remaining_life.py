@@ -9,8 +9,8 @@ from scipy import integrate, stats
 import relwatch
 from relwatch.models.plant.priors import rate_from_error_factor
 from tests.support import ageing
-from tests.support.ageing import spells, weibull, worn
-from tests.support.plants import assessed, at, close, event, one_system, plant_of
+from tests.support.ageing import assessed, spells, weibull, worn
+from tests.support.plants import at, close, event, one_system, plant_of
 
 ALPHA = rate_from_error_factor(1, 3).shape
 LEARNED = {"life": weibull(2, 1000), "error_factor": 3}

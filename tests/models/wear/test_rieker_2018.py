@@ -85,6 +85,6 @@ def test_the_example_files_rules_follow_the_operating_strategy():
         hours += seconds / 3600
         shares[mode] = shares.get(mode, 0) + seconds / 96
     plant = relwatch.load_plant(EXAMPLES / "hybrid-drivetrain.yaml")
-    result = relwatch.assess(plant, events, at=at(hours), draws=0)
+    result = relwatch.assess(plant, events, at=at(hours), draws=0, method="exact")
     found = result["components"]["engine"]["wear"]["recent_shares"]
     assert found == {mode: close(share, 1e-6) for mode, share in shares.items()}
