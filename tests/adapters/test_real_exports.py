@@ -106,6 +106,8 @@ EXPORTS = {
     "|P-1|14.04.2025|00:30:00|00.00.0000|00:00:00|X|\n------\n",
     "sap fields": "QMNUM,EQUNR,AUSVN,AUZTV,AUSBS,AUZTB,MSAUS\n"
     "1,101,20250301,081500,20250301,094500,X\n3,P-1,20250414,003000,00000000,000000,X",
+    "failures described": "Maschine;Beginn;Ende;Ausfall;Ausfallart\n"
+    "101;1.3.25 8:15;1.3.25 9:45;Lager;mechanisch\nP-1;14.4.25 0:30;;Motor;elektrisch",
     "maximo": "Work Order,Asset,Location,Work Type,Status,Actual Start,Actual Finish\n"
     "1,101,X,CM,CLOSE,3/1/25 8:15 AM,3/1/25 9:45 AM\n2,101,X,EM,CAN,,\n"
     "3,P-1,X,EM,INPRG,4/14/25 12:30 AM,",

@@ -76,7 +76,7 @@ def meanings(header: Header, cells: Cells, column_map: ColumnMap) -> list[Sequen
     called = words.bare(header.cells[columns[0]]) if columns else ""
     known = words.KINDS | (words.WORK_TYPES if called == "worktype" else {})
     if called in words.BREAKDOWN:
-        known |= dict.fromkeys(("x", "1", "y", "yes", "true", "ja", "wahr"), "failure")
+        known |= dict.fromkeys(words.TICKED, "failure")
         known |= dict.fromkeys(words.UNTICKED, "ignore")
 
     def meaning(word: str) -> Sequence[str]:

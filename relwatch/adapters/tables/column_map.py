@@ -1,5 +1,6 @@
 """The map that says how to read a log whose columns or words are not relwatch's own."""
 
+import re
 from pathlib import Path
 from typing import Annotated, Literal
 
@@ -43,7 +44,9 @@ def _time_unit(unit: str) -> str:
 
 
 def _time_format(spelling: str) -> str:
-    if spelling not in ("epoch_s", "epoch_ms", "excel") and "%y" not in spelling.lower():
+    fields = re.findall("%.", spelling)
+    is_pattern = {"%y", "%Y"} & set(fields) and len(set(fields)) == len(fields)
+    if spelling not in ("epoch_s", "epoch_ms", "excel") and not is_pattern:
         raise ValueError("write epoch_s, epoch_ms, excel, or a pattern such as %y-%m-%d %H%M.")
     return spelling
 

@@ -127,16 +127,12 @@ def _wider(header: Header, column_map: ColumnMap) -> Header:
     ends = "end" in found or "duration" in found or column_map.gives("duration")
     if ends and "time" in found and "start" not in found and "time" not in mapped:
         found["start"] = found.pop("time")
-    if (
-        "start" in found
-        and found.get("kind")
-        and folded(header.cells[found["kind"][0]])
-        in (
-            "type",
-            "typ",
-        )
-    ):
-        found.setdefault("type", found.pop("kind"))  # its words show which of the two it is
+    if "start" in found and "kind" in found and "kind" not in mapped:
+        called = folded(header.cells[found["kind"][0]])
+        if called in ("type", "typ"):
+            found.setdefault("type", found.pop("kind"))
+        elif called not in ("kind", *words.PLAIN["kind"].split()):
+            del found["kind"]  # in both cases its words decide, once the rows are known
     return header
 
 

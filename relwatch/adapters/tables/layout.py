@@ -28,7 +28,7 @@ def settle(header: Header, body: Sequence[Row], column_map: ColumnMap) -> None:
     """Adds the columns without which the plain ones would be misread."""
     columns = header.columns
     settle_type(header, body, words.KINDS)
-    if "kind" in columns and not header.of_outages and not column_map.columns:
+    if {"kind", "time"} <= columns.keys() and not column_map.columns:
         meanings = {
             (looked_up(word, column_map.kinds) or [words.KINDS.get(word, word)])[0]
             for word in _words(body, columns["kind"][0])
@@ -40,19 +40,33 @@ def settle(header: Header, body: Sequence[Row], column_map: ColumnMap) -> None:
         if len(columns.get(role, ())) == 1:
             columns[role] = _with_clock(header, body, role, mapped=role in column_map.columns)
     if header.of_outages and not (header.plain and column_map.columns):
-        _find_kind(header, column_map)
+        _find_kind(header, body, column_map)
     if "duration" in columns and (units := header.called(["unit", "einheit", "maueh"])):
         columns["unit"] = units[:1]
 
 
-def _find_kind(header: Header, column_map: ColumnMap) -> None:
+def _find_kind(header: Header, body: Sequence[Row], column_map: ColumnMap) -> None:
     columns = header.columns
     if "kind" not in columns and not column_map.gives("kind"):
-        found = header.called([*words.BREAKDOWN, *words.WIDER["kind"].split()])
-        columns |= {"kind": found[:1]} if found else {}
+        for column in header.called([*words.BREAKDOWN, *words.WIDER["kind"].split()]):
+            if _tells_kinds(header, column, _words(body, column), column_map):
+                columns["kind"] = [column]
+                break
     of_maximo = "kind" in columns and words.bare(header.cells[columns["kind"][0]]) == "worktype"
     if of_maximo and (status := header.called(["status"])):
         columns["status"] = status[:1]
+
+
+def _tells_kinds(header: Header, column: int, found: set[str], column_map: ColumnMap) -> bool:
+    """Under the same headers, other logs describe the failure."""
+    called = words.bare(header.cells[column])
+    if any(looked_up(word, column_map.kinds) for word in found):
+        return True
+    if called in words.BREAKDOWN:
+        return bool(found & words.TICKED) or (found <= words.UNTICKED and not header.plain)
+    if called == "worktype" and (found & words.WORK_TYPES.keys() or not header.plain):
+        return True
+    return any(words.KINDS.get(word, word) in _OUTAGES for word in found)
 
 
 def _words(body: Sequence[Row], column: int) -> set[str]:

@@ -79,6 +79,7 @@ PLAIN_KINDS = {
 KINDS = PLAIN_KINDS | {"breakdown": "failure", "corrective": "failure", "preventive": "maintenance"}
 TRUTHS = {"ja": "true", "wahr": "true", "x": "true", "nein": "false", "falsch": "false"}
 EMPTY = frozenset(("", "-", "na", "n/a", "#n/a", "nan", "nat", "null", "none", "\\n"))
+TICKED = frozenset(("x", "1", "y", "yes", "true", "ja", "wahr"))
 UNTICKED = EMPTY | {"0", "n", "no", "false", "nein", "falsch"}
 EXPECTED = (*" ".join(PLAIN.values()).split(), *KINDS, "gerät", "messgröße")
 """Those with umlauts help to tell a code page."""
