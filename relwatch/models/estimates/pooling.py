@@ -22,7 +22,7 @@ from relwatch.models.plant.plant import Pooling
 
 _DOUBTFUL_LEVEL = 1e-3
 _SPREADS = 16
-_STEPS = np.linspace(-4, 4, 33)
+_STEPS = np.arange(-7, 4.1, 0.25)
 _NEGLIGIBLE_NATS = 16.0
 _TIGHTEST_SHAPE = 1e4
 """Under a tighter prior there is next to nothing to share, and ln Γ loses its digits."""
@@ -102,12 +102,12 @@ def hierarchical(counts: Array, exposures: Array, rows: Hyperprior) -> Factors:
     rows = Hyperprior(
         rows.alpha[kept], rows.log_weight[kept], rows.shape[kept], rows.rate[kept], rows.power
     )
-    log_level = (modes[kept, None] + widths[kept, None] * np.sinh(_STEPS)).clip(-200, 200)
+    log_level = np.minimum(modes[kept, None] + widths[kept, None] * np.sinh(_STEPS), 200)
     lengths = widths[kept, None] * np.cosh(_STEPS) * (_STEPS[1] - _STEPS[0])
     log_mass = _log_density(counts, exposures, rows, log_level) + np.log(lengths)
     top = log_mass.max()
     row, node = np.nonzero(log_mass > top - 2 * _NEGLIGIBLE_NATS)
-    weight, level = np.exp(log_mass[row, node] - top), np.exp(log_level[row, node])
+    weight, level = np.exp(log_mass[row, node] - top), np.exp(log_level[row, node].clip(-200))
     log_evidence, alpha = top + math.log(weight.sum()), rows.alpha[row, None]
     weight /= weight.sum()
     rate = alpha / level[:, None] + exposures
@@ -139,7 +139,7 @@ def _laplace(counts: Array, exposures: Array, rows: Hyperprior) -> tuple[Array, 
 def _log_density(counts: Array, exposures: Array, rows: Hyperprior, log_level: Array) -> Array:
     """Of the counts and ln μ together, by row and node."""
     alpha, log_scaled = rows.alpha[:, None], np.log(rows.rate)[:, None] + rows.power * log_level
-    prior = rows.shape[:, None] * log_scaled - np.exp(log_scaled)
+    prior = rows.shape[:, None] * log_scaled - np.exp(np.minimum(log_scaled, 500))
     per_row = (gammaln(alpha + counts) - gammaln(alpha)).sum(axis=1, keepdims=True)
     per_row += (rows.log_weight - gammaln(rows.shape))[:, None]
     spent = np.log1p((np.exp(log_level) / alpha)[..., None] * exposures)
