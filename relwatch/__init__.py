@@ -35,12 +35,22 @@ def solve(
     mission_h: float | None = None,
     draws: int | None = None,
     seed: int = 0,
+    precision: float = 0.01,
+    histories: int | None = None,
+    settings: str | PathLike[str] | None = None,
 ) -> dict[str, Any]:
-    """The plant as designed: no field data, everything new."""
+    """The plant as designed: no field data, everything new.
+
+    A simulation stops at the standard error `precision`, or after `histories`. The file `settings`
+    may name a cluster.
+    """
     from relwatch.adapters.messages.results import document
+    from relwatch.daemon.resources import Resources
     from relwatch.models.assessment.assessor import Assessor, Options
 
-    return dict(document(Assessor(plant).solve(Options(mission_h, draws, seed, method))))
+    resources = Resources(precision, histories, Path(settings) if settings else None)
+    with resources.given_to(Options(mission_h, draws, seed, method)) as options:
+        return dict(document(Assessor(plant).solve(options)))
 
 
 def assess(
@@ -52,6 +62,9 @@ def assess(
     horizon_h: float | None = None,
     draws: int | None = None,
     seed: int = 0,
+    precision: float = 0.01,
+    histories: int | None = None,
+    settings: str | PathLike[str] | None = None,
 ) -> dict[str, Any]:
     """The plant on the evidence of `events`, which have the fields of a message.
 
@@ -60,6 +73,7 @@ def assess(
     from relwatch.adapters.event_fields import event_from
     from relwatch.adapters.messages.results import document
     from relwatch.adapters.timestamps import instant
+    from relwatch.daemon.resources import Resources
     from relwatch.models.assessment.assessor import Assessor, Options
     from relwatch.models.history.record import record_of_events
 
@@ -73,4 +87,6 @@ def assess(
     except ValueError as error:
         raise InputError(f"{place}: {error}") from None
     record = record_of_events(plant, checked, moment)
-    return dict(document(Assessor(plant).assess(record, Options(horizon_h, draws, seed, method))))
+    resources = Resources(precision, histories, Path(settings) if settings else None)
+    with resources.given_to(Options(horizon_h, draws, seed, method)) as options:
+        return dict(document(Assessor(plant).assess(record, options)))

@@ -13,6 +13,7 @@ from rich.table import Column, Table
 from rich.text import Text
 
 from relwatch.adapters.messages.results import Document
+from relwatch.daemon import simulation_summary
 from relwatch.daemon.wear_summary import WEAR_COLUMNS, by_life_left, wear_remarks, wear_row
 from relwatch.models.errors import counted, listing
 
@@ -93,9 +94,9 @@ def _percent(unavailability: float) -> str:
 
 
 def _estimate(estimate: Document, shown: Callable[[float], str], unit: str = "") -> list[str]:
-    point, low, high = (
-        "–" if estimate.get(key) is None else shown(estimate[key])
-        for key in ("point", "p05", "p95")
+    point = simulation_summary.with_error(estimate, shown)
+    low, high = (
+        "–" if estimate.get(key) is None else shown(estimate[key]) for key in ("p05", "p95")
     )
     unit = "" if estimate["point"] is None else unit
     return [point + unit, f"{low} – {high}" if "p05" in estimate and low != high else ""]
@@ -138,7 +139,8 @@ def _figures(system: Document) -> Iterator[tuple[str, Document, Callable[[float]
     if "time_h" in system:  # a fault tree
         yield f"Top event's probability at {system['time_h']:,.10g} h", down, "{:.6g}".format, ""
     else:
-        yield "Long-run availability", {"point": down["point"]}, _percent, ""
+        if "bound" not in down:
+            yield "Long-run availability", {"point": down["point"]}, _percent, ""
         yield "Long-run unavailability", down, _small, ""
         if system["unavailability_with_planned_work"] != down:
             yield "  with planned work", system["unavailability_with_planned_work"], _small, ""
@@ -152,6 +154,7 @@ def _figures(system: Document) -> Iterator[tuple[str, Document, Callable[[float]
                 "",
             )
     yield "Mean time to failure", system["mttf_h"], _hours, " h"
+    yield from simulation_summary.life_rows(system, _hours)
     if outlook := system.get("mission") or system.get("forecast"):
         span = f"{'first' if 'mission' in system else 'next'} {outlook['duration_h']:,.10g} h"
         yield f"Mean unavailability, {span}", outlook["mean_unavailability"], _small, ""
@@ -210,6 +213,7 @@ def _remarks(system: Document) -> Iterator[str]:
         yield f"Most important (Fussell-Vesely): {', '.join(shares)}."
     if system.get("single_points"):
         yield f"Now depends on each of these alone: {listing(system['single_points'], most=8)}."
+    yield from simulation_summary.remarks(system, _hours, _small)
     yield from (f"Assumed: {told}" for told in system.get("assumptions", ()))
     yield from (f"Note: {note}" for note in system["notes"])
 

@@ -13,7 +13,7 @@ MapOption = Annotated[
 JsonOption = Annotated[bool, typer.Option("--json", help="Print one JSON document.")]
 SeedOption = Annotated[int, typer.Option(metavar="N", help="Seed of the draws.")]
 MethodOption = Annotated[
-    str, typer.Option(metavar="M", help="auto, exact, markov-cuts or mean-values.")
+    str, typer.Option(metavar="M", help="auto, exact, markov-cuts, mean-values or simulation.")
 ]
 MissionOption = Annotated[str | None, typer.Option(metavar="8760h", help="A mission's length.")]
 SystemOption = Annotated[str | None, typer.Option(metavar="NAME", help="Only this system.")]

@@ -29,6 +29,7 @@ from relwatch.models.history.doubts import doubts
 from relwatch.models.history.record import Record
 from relwatch.models.instants import to_datetime
 from relwatch.models.plant.plant import Plant
+from relwatch.models.systems.effort import Effort
 from relwatch.models.systems.figures import ModelIdentity
 from relwatch.models.systems.methods import Compiled
 from relwatch.models.systems.model import SystemModel
@@ -50,6 +51,8 @@ class Options:
     draws: int | None = None
     seed: int = 0
     method: str = Method.AUTO
+    simulation: Effort | None = None
+    """None never waits: `auto` then keeps to the Markov methods."""
 
     def __post_init__(self) -> None:
         if self.method not in list(Method):
@@ -74,13 +77,18 @@ class Assessor:
         self._recompiled: dict[str, Compiled] = {}
         self._designed: dict[tuple[str, str], float] = {}
 
-    def _as_designed(self, options: Options) -> Question:
+    def as_designed(self, options: Options) -> Question:
         return Question(
-            self._priors, Method(options.method), options.draws, options.seed, options.horizon_h
+            self._priors,
+            Method(options.method),
+            options.draws,
+            options.seed,
+            options.horizon_h,
+            effort=options.simulation,
         )
 
     def solve(self, options: Options) -> Solution:
-        question = self._as_designed(options)
+        question = self.as_designed(options)
         return Solution(
             self._identity,
             options.seed,
@@ -91,7 +99,7 @@ class Assessor:
 
     def unavailability(self, system: str, options: Options) -> tuple[float, str]:
         """As designed, at the means: over the mission or else the long run. And the method."""
-        return Study(self.systems[system], self._as_designed(options)).unavailability()
+        return Study(self.systems[system], self.as_designed(options)).unavailability()
 
     def question(self, record: Record, options: Options) -> Question:
         """What the solvers are asked on this record."""
@@ -145,6 +153,8 @@ class Assessor:
             horizon_h,
             present_of(plant, record),
             planned,
+            wear.start,
+            options.simulation,
         )
         return learned, wear, question
 
