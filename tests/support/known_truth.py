@@ -38,7 +38,7 @@ def held(seeds, years=3.0, spread=(0.0, 1.0), draws=400):
     """The shares of rates, and of system unavailabilities, that their 90 % intervals hold.
 
     The truth is lognormal, unlike the model. A type's rate is off its data sheet by σ = 0.8 and its
-    repair time by 0.4. Its members differ by a σ within `spread`, and in repair time by 0.4 of that.
+    repair time by 0.4. Its members differ by a σ within `spread`, in repair time by 0.4 of that.
     """
     plant, start, hours = plant_of(PLANT), from_datetime(START), years * 8760
     assessor, rates_held, systems_held = Assessor(plant), [], []

@@ -96,10 +96,22 @@ def test_all_the_parts_as_designed():
             "share": 0.9,
             "second_energy": "0.7 eV",
         },
-        "voltage": {"value": "27 V", "reference": "15 V", "rated": "30 V", "exponent": 3, "coefficient": 1.4},
-        "current": {"value": "800 mA", "reference": "0.5 A", "rated": "1 A", "exponent": 8, "coefficient": 1.4},
+        "voltage": {
+            "value": "27 V",
+            "reference": "15 V",
+            "rated": "30 V",
+            "exponent": 3,
+            "coefficient": 1.4,
+        },
+        "current": {
+            "value": "800 mA",
+            "reference": "0.5 A",
+            "rated": "1 A",
+            "exponent": 8,
+            "coefficient": 1.4,
+        },
         "duty": {"share": 0.25, "idle": 0.1, "standstill": "20 °C"},
-    }  # fmt: skip
+    }
     damp = {"value": 80, "min": 10, "nominal": 50, "max": 90, "weight": "medium"}
     keys = {"preconditioning": {"transport": "high", "storage": 0.05}, "influences": {"damp": damp}}
     unit = {"failure_rate": {"fixed": "1e-6/h"}, "repair_time": {"fixed": "10 h"}, "stress": stress}
