@@ -12,6 +12,7 @@ from prometheus_client.registry import Collector
 
 from relwatch.daemon import health
 from relwatch.daemon.parts import Parts
+from relwatch.models.alerts.alert import Kind
 from relwatch.models.assessment.results import Assessment, ComponentResult, SystemResult
 from relwatch.models.estimates.estimate import Estimate
 from relwatch.models.history.record import State
@@ -21,6 +22,7 @@ _SECONDS_PER_HOUR = 3600
 _HELP = {
     "build_info": "Always 1. The labels name the release and the plant file.",
     "part_ok": "1 unless this feed, output or step has a problem.",
+    "feed_unknown_tags": "Tags of a live feed whose value is not known.",
     "journal_position": "Reports stored so far.",
     "journal_bytes": "Size of the journal's files.",
     "quarantined": "Messages and rows in the quarantine.",
@@ -37,11 +39,16 @@ _HELP = {
     "system_forecast_unreliability": "Chance of a system failure within the horizon.",
     "system_target_met": "1 if the point value meets the target.",
     "system_target_probability": "Chance that the target is met.",
+    "system_observed_availability": "Over the time in which all its components were watched.",
+    "type_rate_above_design": "1 if the field rate's 95% interval lies above the design rate.",
     "components": "Components in service, by state.",
     "component_state": "Always 1. The label is the state that the component is in.",
     "component_failures": "Failures on record.",
     "component_failure_rate": "Failures per hour.",
     "component_downtime_seconds": "Downtime on record.",
+    "component_remaining_life_seconds": "Of a component with wear mechanisms.",
+    "component_wear_failure_probability": "Chance that it wears out within the horizon.",
+    "alerts": "relwatch's own alerts that are firing, by kind.",
     "recommendations": "Recommendations, by action and status.",
     "job_due_timestamp_seconds": "When the first open or accepted job of this action is due.",
 }
@@ -63,11 +70,11 @@ class _Gauges(Collector):
             family = self._families[name]
             family.add_sample(family.name, {"plant": self._plant, **labels}, float(value))
 
-    def estimate(self, name: str, estimate: Estimate, **labels: str) -> None:
-        self.set(name, estimate.point, **labels, statistic="point")
+    def estimate(self, name: str, estimate: Estimate, unit: float = 1, /, **labels: str) -> None:
+        self.set(name, estimate.point * unit, **labels, statistic="point")
         if estimate.spread:
-            self.set(name, estimate.spread.p05, **labels, statistic="p05")
-            self.set(name, estimate.spread.p95, **labels, statistic="p95")
+            self.set(name, estimate.spread.p05 * unit, **labels, statistic="p05")
+            self.set(name, estimate.spread.p95 * unit, **labels, statistic="p95")
 
 
 def exposition(parts: Parts, assessment: Assessment | None) -> bytes:
@@ -76,8 +83,13 @@ def exposition(parts: Parts, assessment: Assessment | None) -> bytes:
     gauges.set("build_info", 1, version=version("relwatch"), plant_sha256=plant.fingerprint)
     for part, problem in health.problems(parts).items():
         gauges.set("part_ok", not problem, part=part)
+    for feed, tags in parts.tags().items():
+        gauges.set("feed_unknown_tags", tags["unknown_tags"], feed=feed)
     for name in ("journal_position", "journal_bytes", "quarantined", "disk_free_bytes"):
         gauges.set(name, getattr(storage, name))
+    firing = Counter(alert.kind for alert in health.alerts(parts))
+    for kind in Kind:
+        gauges.set("alerts", firing[kind], kind=kind)
     interval_h = parts.settings.assessment.interval
     gauges.set("assessment_interval_seconds", interval_h * _SECONDS_PER_HOUR)
     if assessment:
@@ -94,6 +106,9 @@ def _of_assessment(gauges: _Gauges, assessment: Assessment) -> None:
         _of_system(gauges, name, system)
     for name, component in assessment.components.items():
         _of_component(gauges, name, component)
+    for name, totals in assessment.types.items():
+        above = totals.findings.against_design.conflict == "above"
+        gauges.set("type_rate_above_design", above, type=name)
     states = Counter(own.state for own in assessment.components.values() if own.in_service)
     for state in get_args(State):
         gauges.set("components", states[state], state=state)
@@ -117,6 +132,8 @@ def _of_system(gauges: _Gauges, name: str, system: SystemResult) -> None:
     if forecast := figures.forecast:
         gauges.estimate("system_forecast_unavailability", forecast.mean_unavailability, system=name)
         gauges.estimate("system_forecast_unreliability", forecast.unreliability, system=name)
+    if observed := system.observed:
+        gauges.set("system_observed_availability", observed.availability, system=name)
     if target := figures.target:
         gauges.set("system_target_met", target.met, system=name)
         gauges.set("system_target_probability", target.probability_met, system=name)
@@ -128,3 +145,7 @@ def _of_component(gauges: _Gauges, name: str, component: ComponentResult) -> Non
     gauges.set("component_failures", component.failures, **labels)
     gauges.estimate("component_failure_rate", component.failure_rate, **labels)
     gauges.set("component_downtime_seconds", component.downtime_h * _SECONDS_PER_HOUR, **labels)
+    if wear := component.wear:
+        life_h = wear.remaining_life_h
+        gauges.estimate("component_remaining_life_seconds", life_h, _SECONDS_PER_HOUR, **labels)
+        gauges.set("component_wear_failure_probability", wear.failure_probability, **labels)

@@ -5,8 +5,10 @@ from contextlib import suppress
 from dataclasses import dataclass
 from shutil import disk_usage
 
+from relwatch.daemon.alerting.output import Alerting
 from relwatch.daemon.journal.journal import FILE_NAME
 from relwatch.daemon.parts import Parts
+from relwatch.models.alerts.alert import Alert
 
 
 @dataclass(frozen=True)
@@ -27,6 +29,12 @@ def problems(parts: Parts) -> Mapping[str, str | None]:
         **{f"feed {name}": problem for name, problem in parts.feeds().items()},
         **{f"output {name}": output.problem for name, output in parts.outputs.items()},
     }
+
+
+def alerts(parts: Parts) -> list[Alert]:
+    """Those that are firing."""
+    raising = (output for output in parts.outputs.values() if isinstance(output, Alerting))
+    return [alert for output in raising for alert in output.active]
 
 
 def storage(parts: Parts) -> Storage:

@@ -16,14 +16,13 @@ from dataclasses import asdict
 
 from relwatch.adapters.influx.current import marked
 from relwatch.adapters.influx.lines import Fields, event_line, line, outage_line
-from relwatch.adapters.influx.results import assessment_lines
+from relwatch.adapters.influx.results import assessment_lines, milliseconds
 from relwatch.adapters.influx.settings import InfluxSettings
 from relwatch.adapters.influx.writer import Writer
 from relwatch.daemon import clock, health
 from relwatch.daemon.cycle import Result
-from relwatch.daemon.journal.journal import Journal
 from relwatch.daemon.parts import Output, Parts
-from relwatch.models.assessment.results import Assessment
+from relwatch.models.alerts.alert import Alert
 from relwatch.models.events.event import OUTAGE_KINDS, Kind
 from relwatch.models.events.identity import standing
 from relwatch.models.history.checkpoint import Stream
@@ -39,22 +38,19 @@ _SHAPING = (*OUTAGE_KINDS, Kind.RETRACT)
 
 
 def influx_outputs(parts: Parts) -> dict[str, Output]:
-    settings, plant = parts.settings.influx, parts.cycle.assessor.plant.name
-    return {"influx": InfluxOutput(settings, parts.journal, plant, parts)} if settings else {}
+    settings = parts.settings.influx
+    return {"influx": InfluxOutput(settings, parts)} if settings else {}
 
 
 class InfluxOutput:
-    def __init__(
-        self, settings: InfluxSettings, journal: Journal, plant: str, parts: Parts | None = None
-    ) -> None:
-        self._parts = parts
-        self._journal, self._database, self._plant = journal, journal.database, plant
+    def __init__(self, settings: InfluxSettings, parts: Parts) -> None:
+        self._parts, self._plant = parts, parts.cycle.assessor.plant.name
+        self._journal, self._database = parts.journal, parts.journal.database
         self._writer = Writer(settings)
         # Another destination or plant name has a cursor of its own, and so gets everything.
-        self._cursor_key = f"influx.cursor {settings.destination} {plant}"
+        self._cursor_key = f"influx.cursor {settings.destination} {self._plant}"
         self._series_key = f"influx.series {settings.destination}"
-        self._latest: Assessment | None = None
-        self._started, self._health_due = clock.now(), -math.inf
+        self._assessed, self._health_due = clock.now(), -math.inf
         self._health_told: object = None
         self._wake, self._stopping = threading.Event(), threading.Event()
         self.problem: str | None = None
@@ -65,7 +61,7 @@ class InfluxOutput:
             connection.execute("INSERT INTO outbox (payload) VALUES (?)", (payload,))
             if self._database.trim("outbox", _OUTBOX_BYTES):
                 _log.warning("InfluxDB has been away so long that the oldest result was dropped")
-        self._latest = result.assessment
+        self._assessed = from_datetime(result.assessment.at)
         self._wake.set()
 
     async def run(self) -> None:
@@ -104,32 +100,38 @@ class InfluxOutput:
         return len(rows) == _RESULTS_AT_ONCE
 
     def _send_health(self) -> None:
-        if self._parts is None:
-            return
-        problems, latest = health.problems(self._parts), self._latest
-        news = (problems, latest and latest.journal_position)
-        if news == self._health_told and time.monotonic() < self._health_due:
-            return
-        self._write_snapshot("health", list(self._health_lines(self._parts, problems, latest)))
-        self._health_told, self._health_due = news, time.monotonic() + _HEALTH_S
+        """At once when something changes, and otherwise as a heartbeat."""
+        problems, alerts = health.problems(self._parts), health.alerts(self._parts)
+        news = (problems, alerts, self._assessed)
+        if news != self._health_told or time.monotonic() >= self._health_due:
+            self._write_snapshot("health", list(self._health_lines(problems, alerts)))
+            self._health_told, self._health_due = news, time.monotonic() + _HEALTH_S
 
     def _health_lines(
-        self, parts: Parts, problems: Mapping[str, str | None], latest: Assessment | None
+        self, problems: Mapping[str, str | None], alerts: Sequence[Alert]
     ) -> Iterator[str]:
-        now, plant, storage = clock.now(), {"plant": self._plant}, health.storage(parts)
-        age_s = (now - (from_datetime(latest.at) if latest else self._started)) / SECOND
+        now, plant, storage = clock.now(), {"plant": self._plant}, health.storage(self._parts)
+        age_s = (now - self._assessed) / SECOND
         values: Fields = {
-            "at_ms": now // 1000,
             **asdict(storage),
+            "at_ms": now // 1000,
             "problems": sum(map(bool, problems.values())),
             "result_age_s": age_s,
-            "result_overdue_s": max(age_s - parts.settings.assessment.interval * 3600, 0),
+            "result_overdue_s": max(age_s - self._parts.settings.assessment.interval * 3600, 0),
             "unsent_events": storage.journal_position - self._cursor()[0],
         }
         yield line("relwatch_daemon", plant, values, now)
         for part, problem in problems.items():
-            state: Fields = {"ok": not problem, "problem": problem or ""}
-            yield line("relwatch_part", {**plant, "part": part}, state, now)
+            values = {"ok": not problem, "problem": problem or ""}
+            yield line("relwatch_part", {**plant, "part": part}, values, now)
+        for alert in alerts:
+            values = {
+                "severity": alert.severity,
+                "summary": alert.summary,
+                "since_ms": milliseconds(alert.since),
+            }
+            tags = {**plant, "kind": alert.kind, "subject": alert.subject}
+            yield line("relwatch_alert", tags, values, now)
 
     def _write_snapshot(self, family: str, snapshot: Sequence[str]) -> None:
         key = f"{self._series_key} {family}"

@@ -7,12 +7,14 @@ from heapq import nlargest
 
 from relwatch.adapters.influx.lines import Fields, line
 from relwatch.models.advice.recommendation import Recommendation
-from relwatch.models.assessment.results import Assessment, ComponentResult, SystemResult
+from relwatch.models.assessment.results import Assessment, ComponentResult, SystemResult, TypeResult
+from relwatch.models.estimates.comparison import Comparison
 from relwatch.models.estimates.estimate import Estimate
 from relwatch.models.history.record import State
 from relwatch.models.instants import from_datetime
 
 _STATES: dict[State, int] = {"up": 0, "maintenance": 1, "failed": 2, "unknown": 3}
+_CONFLICTS = {None: 0, "above": 1, "below": 2}
 _LEADING = 10
 """How many cut sets, importances and warnings are written."""
 
@@ -38,7 +40,7 @@ def _points(assessment: Assessment) -> _Points:
     for name, component in assessment.components.items():
         yield from _component(name, component)
     for name, totals in assessment.types.items():
-        yield "type", {"type": name}, _numbers(totals)
+        yield "type", {"type": name}, _type(totals)
     for name, system in assessment.systems.items():
         yield from _system(name, system)
     for rank, advice in enumerate(assessment.advice.recommendations, start=1):
@@ -66,12 +68,45 @@ def _summary(assessment: Assessment) -> Fields:
 
 
 def _component(name: str, component: ComponentResult) -> _Points:
+    findings = component.findings
     values = {
         **_numbers(component),
+        **_numbers(findings),
+        **_numbers(findings.rate_parts, "rate_"),
+        **_against_design(findings.against_design),
+        "bad_actor": findings.bad_actor is not None,
         "state": _STATES[component.state],
         "down_since_ms": milliseconds(component.down_since),
     }
-    yield "component", {"component": name, "type": component.type}, values
+    tags = {"component": name}
+    yield "component", {**tags, "type": component.type}, values
+    for stress, now in findings.rate_parts.stress.items() if findings.rate_parts else ():
+        told = {"source": now.source, "unit": now.unit}
+        yield "stress", {**tags, "stress": stress}, {**_numbers(now), **told}
+    if wear := component.wear:
+        yield "wear", tags, {**_numbers(wear), "operating_mode": wear.operating_mode}
+        for mechanism, own in wear.mechanisms.items():
+            yield "mechanism", {**tags, "mechanism": mechanism}, _numbers(own)
+
+
+def _type(totals: TypeResult) -> Fields:
+    findings, wear_out = totals.findings, totals.findings.group.wear_out
+    return {
+        **_numbers(totals),
+        **_numbers(findings),
+        **_against_design(findings.against_design),
+        "wear_out_probability": wear_out.probability if wear_out else None,
+    }
+
+
+def _against_design(comparison: Comparison) -> dict[str, float]:
+    return {
+        "design": comparison.design,
+        "field_point": comparison.field,
+        "field_low": comparison.low,
+        "field_high": comparison.high,
+        "conflict": _CONFLICTS[comparison.conflict],
+    }
 
 
 def _system(name: str, system: SystemResult) -> _Points:
@@ -79,6 +114,8 @@ def _system(name: str, system: SystemResult) -> _Points:
     values = {"state": _STATES[system.state], "single_points": len(system.single_points)}
     numbers = values | _numbers(figures) | _numbers(figures.safety)
     numbers |= _numbers(figures.forecast, "forecast_") | _numbers(figures.target, "target_")
+    if observed := system.observed:
+        numbers |= _numbers(observed, "observed_") | _against_design(observed.against_design)
     target = {"target_figure": figures.target.figure} if figures.target else {}
     yield "system", tags, {**numbers, **target, "method": figures.method}
     for rank, cut in enumerate(figures.cut_sets[:_LEADING], start=1):

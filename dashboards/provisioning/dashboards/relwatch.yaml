@@ -1,0 +1,7 @@
+apiVersion: 1
+providers:
+  - name: relwatch
+    type: file
+    folder: relwatch
+    options:
+      path: /etc/grafana/relwatch
