@@ -11,7 +11,12 @@ from scipy.special import gammainc
 
 from relwatch.models.advice.age_replacement import Life
 from relwatch.models.advice.equivalent_age import equivalent_age_h, worn_life
-from relwatch.models.advice.life_draws import fitted_life, stated_life, updated_life
+from relwatch.models.advice.life_draws import (
+    expected_failures,
+    fitted_life,
+    stated_life,
+    updated_life,
+)
 from relwatch.models.advice.situation import Situation
 from relwatch.models.advice.terms import wants_mttf
 from relwatch.models.advice.wording import number, percent, span
@@ -137,13 +142,12 @@ def _from_lives(lives: Lives) -> Belief:
 @lru_cache(maxsize=1024)
 def _as_stated(laws: Sequence[Law]) -> tuple[Life, Life]:
     life = stated_life(laws)
-    prior = updated_life(life, Lives.of([], []))
-    return life, prior.life if prior else life
+    return life, updated_life(life, Lives.of([], []))
 
 
 def _from_law(laws: Sequence[Law], lives: Lives) -> Belief:
-    updated = updated_life(_as_stated(laws)[0], lives)
-    if updated is None:
+    expected = expected_failures(_as_stated(laws)[0], lives)
+    if expected is None:
         told = "The record has a life that the stated law rules out."
         if lives.failures < _FEW:
             return Belief((f"{told} Check the law.",), _as_stated(laws))
@@ -151,9 +155,10 @@ def _from_law(laws: Sequence[Law], lives: Lives) -> Belief:
         return belief._replace(evidence=(f"{told} The law is set aside.", *belief.evidence))
     seen = (
         f"{counted(round(lives.failures), 'failure')} at a known age, where it expects "
-        f"{number(round(updated.expected_failures, 2))}"
+        f"{number(round(expected, 2))}"
     )
-    too_many = lives.failures and gammainc(lives.failures, updated.expected_failures) < 1 - _SURE
-    if max(lives.failures, updated.expected_failures) < _FEW and not too_many:
+    too_many = lives.failures and gammainc(lives.failures, expected) < 1 - _SURE
+    if max(lives.failures, expected) < _FEW and not too_many:
         return Belief((f"The stated life law is used as it is: {seen}.",), _as_stated(laws))
-    return Belief((f"The stated life law is updated by {seen}.",), (updated.life, updated.life))
+    updated = updated_life(_as_stated(laws)[0], lives)
+    return Belief((f"The stated life law is updated by {seen}.",), (updated, updated))

@@ -115,7 +115,11 @@ def intervals(situation: Situation, scale: Scale, bench: Bench) -> Iterator[Reco
             f"{name}: {_NAMES[target.figure]} is {before[0][0]:.3g}, against a limit of "
             f"{target.limit:.3g}."
             + f" It would be {after[0][0]:.3g}." * met
-            + (f" That meets it in {percent(odds)} of draws." if met and odds is not None else "")
+            + (
+                f" That meets it in {percent(odds)} of {bench.draws} draws."
+                if met and odds is not None
+                else ""
+            )
         )
     stated_h = sorted({test.interval_h for _, own in now for test in own})
     changes = listing([f"{span(own * factor)} for {span(own)}" for own in stated_h], most=3)

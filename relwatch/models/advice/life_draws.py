@@ -7,7 +7,6 @@ about the length of the life: at a shape of 3, a third of the life is 27 times t
 
 import math
 from collections.abc import Sequence
-from typing import NamedTuple
 
 import numpy as np
 from scipy.special import gammaincinv, wrightomega
@@ -48,17 +47,16 @@ def fitted_life(posterior: WeibullPosterior) -> Life:
     return Life(lambda ages_h: np.exp(log_factors + shapes * np.log(ages_h)))
 
 
-class Updated(NamedTuple):
-    life: Life
-    expected_failures: float
-    """By the stated law, in the lives on record."""
-
-
-def updated_life(stated: Life, lives: Lives) -> Updated | None:
-    """None if the stated law rules out one of the lives."""
+def expected_failures(stated: Life, lives: Lives) -> float | None:
+    """In these lives, by the stated law. None if it rules one of them out."""
     start, end = stated.cumulative(np.stack([lives.entry, lives.time]))[0]
     if (end > 1e30).any() or (end[lives.event] <= 0).any():
         return None
+    return float((end - start) @ lives.count)
+
+
+def updated_life(stated: Life, lives: Lives) -> Life:
+    start, end = stated.cumulative(np.stack([lives.entry, lives.time]))[0]
     bends, spread = np.exp(_LOG_BENDS), _STRETCH * _steepness(stated)
     pieces = np.array_split(bends[:, None], math.ceil(bends.size * (end.size + 1) / FLOATS_AT_ONCE))
     exposures = np.concatenate([(end**own - start**own) @ lives.count for own in pieces])
@@ -76,7 +74,7 @@ def updated_life(stated: Life, lives: Lives) -> Updated | None:
     def hazards(ages_h: Array) -> Array:
         return np.asarray(np.exp(log_factors + np.exp(drawn) * np.log(stated.hazards(ages_h))))
 
-    return Updated(Life(hazards, stated.landmarks), float((end - start) @ lives.count))
+    return Life(hazards, stated.landmarks)
 
 
 def _steepness(life: Life) -> float:

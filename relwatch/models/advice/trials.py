@@ -25,7 +25,8 @@ from relwatch.models.systems.model import SystemModel
 from relwatch.models.systems.question import Figure, Method, Question
 
 _PLANNED_WORK = (Role.PLANNED_WORK_RATE, Role.PLANNED_WORK_TIME)
-_DRAWS = 100
+_FEWEST_DRAWS, _MOST_DRAWS = 40, 100
+"""Between these, a trial takes an eighth of the draws of the system's own figures."""
 
 Tests = tuple[tuple[str, tuple[ProofTest, ...]], ...]
 """Components with their tests."""
@@ -84,6 +85,7 @@ def benches(situation: Situation) -> Iterator[Bench]:
         }
         targets = (plant.systems[name].target for name in systems)
         counts_work = any(target and target.with_planned_work for target in targets)
+        draws = min(situation.figures[name].draws for name in systems)
         yield Bench(
             tuple(situation.compiled[name].model for name in systems),
             tuple(
@@ -94,7 +96,7 @@ def benches(situation: Situation) -> Iterator[Bench]:
             ),
             question.planned & members if counts_work else frozenset(),
             Method.MARKOV_CUTS if question.method is Method.MARKOV_CUTS else Method.AUTO,
-            min(_DRAWS, *(situation.figures[name].draws for name in systems)),
+            min(draws, max(draws // 8, _FEWEST_DRAWS), _MOST_DRAWS),
             question.seed,
         )
 

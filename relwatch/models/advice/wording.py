@@ -13,6 +13,8 @@ def number(value: float) -> str:
 
 
 def span(hours: float) -> str:
+    if hours > 1e15:
+        return "without limit"
     if hours >= _YEAR_H:
         return f"{number(hours / _YEAR_H)} y"
     return f"{number(hours)} h" + (f" ({number(hours / 24)} d)" if hours >= 240 else "")

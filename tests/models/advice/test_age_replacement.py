@@ -76,7 +76,7 @@ def test_a_stated_law_is_updated_as_on_a_plain_grid():
         density += failed * np.log(factor * shape * end ** (shape - 1))
         density -= factor * (end**shape - entry**shape)
     weights = np.exp(density - density.max())
-    life = updated_life(stated_life([Weibull(2.5, 1000)]), lives).life
+    life = updated_life(stated_life([Weibull(2.5, 1000)]), lives)
     for age in (100, 300, 600):  # 144 points resolve a mean to about 1 %
         wanted = np.average(-np.expm1(-factor * (age / 1000) ** shape), weights=weights)
         assert -np.expm1(-life.cumulative(np.array([age]))).mean() == close(wanted, 0.01)
