@@ -86,8 +86,9 @@ class InfluxOutput:
                 self._wake.wait(0 if more else _IDLE_S)
 
     def _send_some(self) -> bool:
+        more = any([self._send_events(), self._send_results()])
         self._send_health()
-        return any([self._send_events(), self._send_results()])
+        return more
 
     def _send_results(self) -> bool:
         rows = self._database.query(
@@ -97,12 +98,13 @@ class InfluxOutput:
             self._write_snapshot("results", zlib.decompress(payload).decode().split("\n"))
             with self._database.transaction() as connection:
                 connection.execute("DELETE FROM outbox WHERE number = ?", (number,))
+            self._health_due = -math.inf
         return len(rows) == _RESULTS_AT_ONCE
 
     def _send_health(self) -> None:
-        """At once when something changes, and otherwise as a heartbeat."""
+        """After a result or a change, and otherwise as a heartbeat."""
         problems, alerts = health.problems(self._parts), health.alerts(self._parts)
-        news = (problems, alerts, self._assessed)
+        news = (problems, alerts)
         if news != self._health_told or time.monotonic() >= self._health_due:
             self._write_snapshot("health", list(self._health_lines(problems, alerts)))
             self._health_told, self._health_due = news, time.monotonic() + _HEALTH_S

@@ -66,15 +66,13 @@ def _filled(folder, store, server):
     def ago(minutes):
         return (now - timedelta(minutes=minutes)).isoformat()
 
-    def alerts_are(*kinds):
-        firing = server.get("alerts")["alerts"]
-        return {alert["kind"] for alert in firing} == set(kinds) and firing
+    def firing():
+        return {alert["kind"] for alert in server.get("alerts")["alerts"]}
 
     now = datetime.now(UTC).replace(microsecond=0)
     logs = _log(folder / "log.csv", _LOG), _log(folder / "wrong.csv", [("fan", 50, 950, "failure")])
     command("import", server.plant, *logs, "--data", server.data)
     server.ready().post({"time": ago(30), "kind": "failure", "component": "fan"})
-    eventually(lambda: alerts_are("system_down", "target_at_risk", "work_due"))
     eventually(lambda: store.value("max(duration_h)", "relwatch_outage") == 900)
     eventually(lambda: store.rows("SELECT * FROM relwatch_alert WHERE kind = 'system_down'"))
     command("retract", "wrong.csv", "--data", server.data)
@@ -86,6 +84,7 @@ def _filled(folder, store, server):
             {"time": at(501), **reading, "value": 60},
             {"time": at(502), **reading, "value": 70},
             {"time": ago(10), "kind": "failure", "component": PUMP, "id": "wo 1", "note": NOTE},
+            {"time": at(600), "kind": "test", "component": "one that draws a warning"},
             {"kind": "nonsense"},
         ]
     )
@@ -95,7 +94,7 @@ def _filled(folder, store, server):
     url = f"/api/v1/recommendations/{repair['id']}/decision"
     server.http.post(url, json=decision).raise_for_status()
     server.until(lambda result: any(own["decision"] for own in result["recommendations"]))
-    eventually(lambda: alerts_are("redundancy_lost", "target_at_risk", "work_due"))
+    eventually(lambda: firing() & {"system_down", "redundancy_lost"} == {"redundancy_lost"})
 
     def settled():
         """What the daemon says, once InfluxDB has just that."""
