@@ -1,13 +1,13 @@
 """A measurement's points, by InfluxQL, which versions 1, 2 and 3 all answer."""
 
 import json
-import ssl
 from collections.abc import Iterator
 from typing import Any, NamedTuple
 
 import httpx
 
 from relwatch.adapters.influx.settings import InfluxSettings
+from relwatch.adapters.influx.writer import http_client
 from relwatch.models.errors import InputError, listing, suggestion
 from relwatch.models.instants import Instant
 
@@ -60,20 +60,13 @@ class Reader:
 
     def _series(self, statement: str) -> Iterator[dict[str, Any]]:
         settings = self._settings
-        password = settings.password.get_secret_value() if settings.password else ""
-        token = settings.token.get_secret_value() if settings.token else None
         query = {"db": settings.database or settings.bucket, "q": statement}
+        query |= {"chunked": "true", "chunk_size": str(_POINTS_AT_ONCE)}
         try:
-            with httpx.stream(
-                "GET",
-                f"{settings.url}/query",
-                params={**query, "chunked": "true", "chunk_size": _POINTS_AT_ONCE},
-                auth=(settings.username, password) if settings.username else None,
-                headers={"Authorization": f"Token {token}"} if token else {},
-                verify=ssl.create_default_context(cafile=settings.ca_file),
-                timeout=_TIMEOUT_S,
-                trust_env=False,
-            ) as answer:
+            with (
+                http_client(settings) as client,
+                client.stream("GET", "/query", params=query, timeout=_TIMEOUT_S) as answer,
+            ):
                 if answer.status_code != 200:
                     told = (
                         f"HTTP {answer.status_code}: {answer.read()[:300].decode(errors='replace')}"

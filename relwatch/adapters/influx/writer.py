@@ -45,19 +45,24 @@ class Writer:
                 raise WriteError(f"HTTP {status}: {answer}")
 
 
+def http_client(settings: InfluxSettings) -> httpx.Client:
+    """Signed in, for the routes of version 1."""
+    password = settings.password.get_secret_value() if settings.password else ""
+    token = settings.token.get_secret_value() if settings.token else None
+    return httpx.Client(
+        base_url=settings.url,
+        auth=(settings.username, password) if settings.username else None,
+        headers={"Authorization": f"Token {token}"} if token else {},
+        verify=ssl.create_default_context(cafile=settings.ca_file),
+        timeout=_TIMEOUT_S,
+        trust_env=False,
+    )
+
+
 class _Version1:
     def __init__(self, settings: InfluxSettings) -> None:
         self._database = settings.database or ""
-        password = settings.password.get_secret_value() if settings.password else ""
-        token = settings.token.get_secret_value() if settings.token else None
-        self._client = httpx.Client(
-            base_url=settings.url,
-            auth=(settings.username, password) if settings.username else None,
-            headers={"Authorization": f"Token {token}"} if token else {},
-            verify=ssl.create_default_context(cafile=settings.ca_file),
-            timeout=_TIMEOUT_S,
-            trust_env=False,
-        )
+        self._client = http_client(settings)
 
     def post(self, body: str) -> tuple[int, str]:
         query = {"db": self._database, "precision": "ns"}
