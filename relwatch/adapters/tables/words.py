@@ -6,6 +6,7 @@ headers belong to the wider lists, where an earlier word is preferred to a later
 """
 
 import re
+from functools import lru_cache
 
 PLAIN = {
     "component": "asset equipment komponente bauteil betriebsmittel anlagenteil anlage",
@@ -89,11 +90,13 @@ _TIME_WORD = "timestamp|datetime|date|datum|time|uhrzeit|zeitpunkt|zeitstempel|z
 _STEM = re.compile(rf"(?:{_TIME_WORD})*(.*?)(?:{_TIME_WORD}|at|am|um)*(?:utc|local)?")
 
 
+@lru_cache(maxsize=4096)
 def folded(header: str) -> str:
     """Case, spacing and the spelling of umlauts do not matter."""
     return re.sub(r"[\s_#-]", "", header.casefold()).translate(_UMLAUTS)
 
 
+@lru_cache(maxsize=4096)
 def bare(header: str) -> str:
     """Nor do dots and brackets, or the prefix that Maximo's interface gives each key."""
     return re.sub(r"\W", "", folded(header.removeprefix("spi:")))
