@@ -12,6 +12,7 @@ from relwatch.daemon.cycle import assess_at
 from relwatch.daemon.journal import ledger_file
 from relwatch.daemon.journal.feeds import PRESUMED_DEAD, Feeds
 from relwatch.daemon.loading import is_fault_tree, load_plant
+from relwatch.daemon.resources import Resources
 from relwatch.daemon.summary import plain_console, summary
 from relwatch.models.assessment.assessor import Assessor, Options
 from relwatch.models.assessment.results import Assessment, Solution
@@ -52,9 +53,11 @@ def check(path: Path) -> None:
         print(f"  {name}: {events}, {cuts[0] if cuts else 'too large to find its cut sets'}")
 
 
-def solve(path: Path, asked: Options, *, as_json: bool) -> None:
+def solve(path: Path, asked: Options, resources: Resources, *, as_json: bool) -> None:
     if not is_fault_tree(path):
-        _show(Assessor(load_plant(path)).solve(asked), as_json=as_json)
+        with resources.given_to(asked) as equipped:
+            solution = Assessor(load_plant(path)).solve(equipped)
+        _show(solution, as_json=as_json)
     elif asked.method in (Method.AUTO, Method.EXACT):
         _show(
             fault_tree.solve(read_fault_trees(path), asked.horizon_h, asked.draws, asked.seed),
@@ -67,20 +70,39 @@ def solve(path: Path, asked: Options, *, as_json: bool) -> None:
 
 
 def assess(
-    path: Path, data: Path, asked: Options, at: str | None, position: int | None, *, as_json: bool
+    path: Path,
+    data: Path,
+    asked: Options,
+    at: str | None,
+    position: int | None,
+    resources: Resources,
+    *,
+    as_json: bool,
 ) -> None:
+    _show(assessed(path, data, asked, at, position, resources), as_json=as_json)
+
+
+def assessed(
+    path: Path,
+    data: Path,
+    asked: Options,
+    at: str | None,
+    position: int | None,
+    resources: Resources | None = None,
+) -> Assessment:
     plant = load_plant(path)
     moment = flag("--at", at, lambda text: instant(text, plant.timezone))
     with existing_journal(data) as journal:
         Feeds(journal).close_unheard(clock.now() - PRESUMED_DEAD)
         moment = clock.now() if moment is None else moment
         ledger = ledger_file.load(journal)
-        assessment, _ = assess_at(Assessor(plant), journal, ledger, asked, moment, position)
+        with (resources or Resources()).given_to(asked) as equipped:
+            assessment, _ = assess_at(Assessor(plant), journal, ledger, equipped, moment, position)
         if not journal.position():
             warn([f"The journal in {data} is empty."])
         if quarantined := journal.quarantine.count():
             warn([f'{quarantined:,} in the quarantine. See "relwatch quarantine --data {data}".'])
-    _show(assessment, as_json=as_json)
+    return assessment
 
 
 def _show(result: Solution | TreeSolution | Assessment, *, as_json: bool) -> None:

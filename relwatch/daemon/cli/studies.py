@@ -2,15 +2,15 @@
 
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
-
-from rich.progress import Progress, SpinnerColumn, TextColumn
 
 from relwatch.adapters.messages.results import document, to_json
 from relwatch.adapters.open_psa.writer import write_system
 from relwatch.daemon.cli.terminal import warn
 from relwatch.daemon.loading import chosen_systems, load_plant
-from relwatch.daemon.sensitivity import Request, SystemStudy, study
+from relwatch.daemon.resources import Resources
+from relwatch.daemon.sensitivity import Request, SweepPoint, SystemStudy, study
 from relwatch.daemon.summary import plain_console, plain_table
 from relwatch.models.errors import InputError, listing
 
@@ -27,16 +27,15 @@ def export_tree(path: Path, name: str | None) -> None:
     warn(warnings)
 
 
-def sensitivity(paths: Sequence[Path], request: Request, *, as_json: bool) -> None:
+def sensitivity(
+    paths: Sequence[Path], request: Request, resources: Resources, *, as_json: bool
+) -> None:
     if not 1 < request.factor <= 1e6:
         raise InputError("--factor has to be above 1, and at most 1e6.")
     if request.sweep and not request.patterns:
         raise InputError("--sweep needs --vary, to say which parameters take its values.")
-    errors = plain_console(stderr=True)
-    columns = SpinnerColumn(), TextColumn("{task.completed:.0f} variations solved")
-    with Progress(*columns, console=errors, transient=True, disable=not errors.is_terminal) as bar:
-        task = bar.add_task("", total=None)
-        result = study(paths, request, lambda: bar.advance(task))
+    with resources.given_to(request.options) as equipped:
+        result = study(paths, replace(request, options=equipped))
     if as_json:
         print(to_json(document(result), indent=2))
     else:
@@ -62,8 +61,13 @@ def _number(value: float, form: str = ".4g") -> str:
     return "" if math.isnan(value) else format(value, form)
 
 
+def _down(own: SystemStudy | SweepPoint) -> str:
+    error = f" ± {own.standard_error:.1e}" if own.standard_error else ""
+    return "< " * bool(own.bound) + _number(own.unavailability, ".3e") + error
+
+
 def _in_detail(system: SystemStudy) -> None:
-    print(f"{system.system}: Q = {system.unavailability:.3e} ({system.method})\n")
+    print(f"{system.system}: Q = {_down(system)} ({system.method})\n")
     rows = [
         [
             name,
@@ -88,13 +92,11 @@ def _side_by_side(systems: Sequence[SystemStudy]) -> None:
         for own in systems
     ]
     rows = [
-        ["Q", *(_number(own.unavailability, ".3e") for own in systems)],
+        ["Q", *map(_down, systems)],
         ["Method", *(own.method for own in systems)],
     ]
     for points in zip(*(own.sweep for own in systems), strict=True):
-        rows.append(
-            [f"Q at {points[0].value}", *(_number(p.unavailability, ".3e") for p in points)]
-        )
+        rows.append([f"Q at {points[0].value}", *map(_down, points)])
     for name in dict.fromkeys(name for own in systems for name in own.parameters):
         found = (own.parameters.get(name) for own in systems)
         rows.append([f"S of {name}", *(_number(own.sensitivity) if own else "" for own in found)])

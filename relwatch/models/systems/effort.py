@@ -21,7 +21,7 @@ class Effort:
     precision: float = 0.01
     """The standard error at which a run stops, as a share of the figure."""
     histories: int | None = None
-    """The most per run. None leaves the cap to a budget of events."""
+    """The most per run. A run also has a budget of events, which grows with the precision."""
     spread: Spread = field(default=map, compare=False)
     progress: Callable[[str, float], None] = field(default=_silently, compare=False)
     """Is told what is being worked on, and the share of it that is done."""

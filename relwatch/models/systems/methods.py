@@ -5,6 +5,7 @@ from dataclasses import replace
 from functools import cache, lru_cache
 from typing import TypeVar
 
+from relwatch.models.errors import InputError
 from relwatch.models.estimates.posterior import Values
 from relwatch.models.plant.plant import Plant, System
 from relwatch.models.systems.behaviour.sheet import Variant
@@ -90,7 +91,7 @@ class Plan:
         self._exact_horizon = _per_variant(
             lambda v: Trace(model, compiled.groups, v, means, hours, present)
         )
-        self._exact_ages = Attempt(lambda: Trace(model, compiled.groups, Variant(), means, _AGES_H))
+        self._exact_ages = Attempt(lambda: self._whole_life(compiled))
         self.cut_long_run = _per_variant(lambda v: LongRun(compiled.cuts(), v, means))
         self.cut_horizon = _per_variant(
             lambda v: Horizon(compiled.cuts(), v, means, hours, present)
@@ -107,6 +108,15 @@ class Plan:
         self.method = chosen or self._choose(compiled, question.method)
         self.passage = self._passage()
         self.lifetime = self._lifetime()
+
+    def _whole_life(self, compiled: Compiled) -> Trace:
+        try:
+            return Trace(self._model, compiled.groups, Variant(), self._climber.means, _AGES_H)
+        except InputError:
+            # A machine's jumps are too many for a whole life, which must not cost a mission.
+            if self._has_horizon:
+                raise TooLargeError from None
+            raise
 
     def _choose(self, compiled: Compiled, asked: Method) -> str:
         """Whoever needs a chain beside a simulation, as advice does, gets the best that fits."""

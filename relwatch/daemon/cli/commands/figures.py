@@ -19,6 +19,17 @@ from relwatch.daemon.cli.options import (
 
 app = typer.Typer()
 
+_Precision = Annotated[
+    float, typer.Option(metavar="SHARE", help="The standard error at which a simulation stops.")
+]
+_Histories = Annotated[
+    int | None,
+    typer.Option(metavar="N", help="Stop each run of a simulation after so many."),
+]
+_Settings = Annotated[
+    Path | None, typer.Option(metavar="FILE", help="A settings file that names a cluster.")
+]
+
 
 @app.command()
 def check(plant: PlantArgument) -> None:
@@ -35,14 +46,17 @@ def solve(
     mission: MissionOption = None,
     draws: DrawsOption = None,
     seed: SeedOption = 0,
+    precision: _Precision = 0.01,
+    histories: _Histories = None,
+    settings: _Settings = None,
     as_json: JsonOption = False,
 ) -> None:
     """Solve the plant as designed, without field data."""
     from relwatch.daemon.cli import figures
+    from relwatch.daemon.resources import Resources
 
-    figures.solve(
-        model, figures.options(mission, "--mission", draws, seed, method), as_json=as_json
-    )
+    options = figures.options(mission, "--mission", draws, seed, method)
+    figures.solve(model, options, Resources(precision, histories, settings), as_json=as_json)
 
 
 @app.command()
@@ -57,13 +71,18 @@ def assess(
     method: MethodOption = "auto",
     draws: DrawsOption = None,
     seed: SeedOption = 0,
+    precision: _Precision = 0.01,
+    histories: _Histories = None,
+    settings: _Settings = None,
     as_json: JsonOption = False,
 ) -> None:
     """Assess the plant on its journal."""
     from relwatch.daemon.cli import figures
+    from relwatch.daemon.resources import Resources
 
     options = figures.options(horizon, "--horizon", draws, seed, method)
-    figures.assess(plant, data, options, at, position, as_json=as_json)
+    resources = Resources(precision, histories, settings)
+    figures.assess(plant, data, options, at, position, resources, as_json=as_json)
 
 
 @app.command()
@@ -82,17 +101,21 @@ def sensitivity(
     sweep: Annotated[
         str | None, typer.Option(metavar="1h,8h,64h", help="Set them to each of these values.")
     ] = None,
+    precision: _Precision = 0.01,
+    histories: _Histories = None,
+    settings: _Settings = None,
     as_json: JsonOption = False,
 ) -> None:
     """Show how the unavailability answers to each parameter."""
     from relwatch.daemon.cli import figures, studies
+    from relwatch.daemon.resources import Resources
     from relwatch.daemon.sensitivity import Request
 
     options = figures.options(mission, "--mission", 0, 0, method)
     values = [value.strip() for value in sweep.split(",")] if sweep else []
-    studies.sensitivity(
-        plants, Request(options, system, factor, vary or [], together, values), as_json=as_json
-    )
+    request = Request(options, system, factor, vary or [], together, values)
+    resources = Resources(precision, histories, settings)
+    studies.sensitivity(plants, request, resources, as_json=as_json)
 
 
 @app.command("export-tree")

@@ -27,7 +27,7 @@ from relwatch.models.systems.simulation.scenario import Scenario
 from relwatch.models.systems.simulation.tables import ages_at
 
 _WARM_UP, _OBSERVED = 10, 4
-_USUAL_EVENTS, _LONGEST_H = 10_000, 1e11
+_USUAL_EVENTS, _LONGEST_H = 4000, 1e11
 _QUANTILES = -np.log([0.84, 0.5, 0.16])
 
 

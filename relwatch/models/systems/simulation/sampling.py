@@ -20,10 +20,12 @@ from relwatch.models.systems.simulation.layout import Program
 from relwatch.models.systems.simulation.scenario import Scenario
 
 EVENTS_PER_HISTORY = 2_000_000
-_BUDGET, _LEAST_BUDGET = 100_000_000, 5_000_000
+_BUDGET, _LEAST_BUDGET = 100_000_000, 2_000_000
 """Events per run at a precision of 1 %, and at any. The first is some ten seconds of one core."""
 _BLOCK_WORK, _BLOCK_HISTORIES, _BLOCKS_AT_ONCE = 1_000_000, 100_000, 256
-_FIRST_ROUND, _FEWEST, _ENOUGH, _GROWTH = 4, 30, 1000, 8
+_FIRST_ROUND, _FEWEST, _ENOUGH, _GROWTH = 4, 50, 1000, 8
+_ENOUGH_WORK = 200_000
+"""Whatever the errors say, a run has _ENOUGH histories, or _FEWEST with so many events."""
 
 Errors = Callable[[Tally], tuple[float, float]]
 """The largest relative standard error of a run's main figures, and of its lesser ones."""
@@ -86,17 +88,19 @@ class Sampler:
     def _goal(self, tally: Tally, errors: Errors) -> float:
         """How many histories it will take. Lesser figures get a quarter of the cap."""
         done, precision = tally.histories, self._effort.precision
-        affordable = max(self.budget * done / tally.work, _FEWEST)
-        cap = self._effort.histories or min(affordable, MOST_HISTORIES)
+        each = tally.work / done
+        cap = math.ceil(
+            min(max(self.budget / each, _FEWEST), self._effort.histories or MOST_HISTORIES)
+        )
+        least = min(max(_ENOUGH_WORK / each, _FEWEST), _ENOUGH)
         # A little more than seems needed, which mostly saves a further round.
         main, lesser = (
             done * (1.03 * min(own, 1e6) / precision) ** 2 if own > precision else 0
             for own in errors(tally)
         )
-        goal = min(max(main, min(lesser, cap / 4), _ENOUGH), cap)
-        return (
-            done if goal < 1.02 * done and not self._effort.histories and not main < cap else goal
-        )
+        goal = min(max(main, min(lesser, cap / 4), least), cap)
+        # The budget's cap moves a little with each round, and is not worth chasing.
+        return done if goal < 1.02 * done and goal != self._effort.histories else goal
 
     def weighed(self, task: str, scenario: Scenario, window: Window, tally: Tally) -> Tally:
         """The first histories of that run again, for the importances: a quarter of the budget."""

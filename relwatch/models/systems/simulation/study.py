@@ -189,7 +189,7 @@ class SimulatedStudy:
             elif run.error > runs.effort.precision:
                 yield (
                     f"The {task} stopped at its cap of {histories}, with a standard error of "
-                    f"{100 * run.error:.2g} %. A smaller --precision or more --histories lifts it."
+                    f"{100 * run.error:.2g} %. A smaller --precision raises the budget."
                 )
             if cut_short := run.tallies[0].cut_short:
                 yield (
