@@ -11,7 +11,7 @@ from functools import cache
 from relwatch.models.advice.recommendation import Recommendation
 from relwatch.models.advice.situation import Situation
 from relwatch.models.errors import listing
-from relwatch.models.instants import DAY, HOUR, NEVER, SECOND, Instant, from_datetime, to_datetime
+from relwatch.models.instants import DAY, HOUR, SECOND, Instant, from_datetime, to_datetime
 from relwatch.models.planning import reasons
 from relwatch.models.planning.choices import LEAST_WEIGHT, Choices, Grid, choices_of
 from relwatch.models.planning.placement import place
@@ -99,12 +99,13 @@ class _Planner:
 
     def _repairs(self) -> Starts:
         starts: dict[Work, Instant] = {}
+        rules = Rules(self._models, frozenset(), ())  # the windows have no say in a repair
         for work in (own for own in self._works if own.advice.action == "repair"):
             start = self._earliest(work)
-            for begins, ends, _ in self._rules.barred(work, starts):
+            for begins, ends, _ in rules.barred(work, starts):
                 if begins < start + work.length and start < ends:
                     start = ends
-            if work.length >= _FURTHEST or start == NEVER:
+            if work.length >= _FURTHEST:
                 self._why[work] = "The plant file says that it is never repaired, or not for years."
             else:
                 starts[work] = start
