@@ -16,13 +16,16 @@ from relwatch.adapters.yaml_document import Document
 from relwatch.daemon.loading import plant_from
 from relwatch.models.assessment.assessor import Assessor, Options
 from relwatch.models.errors import InputError, listing, suggestion
-from relwatch.models.estimates.posterior import Parameter
+from relwatch.models.estimates.posterior import Parameter, Posteriors
 from relwatch.models.history.record import Record
 from relwatch.models.planning.changes import applied, stated_means
 from relwatch.models.planning.risk import Side
+from relwatch.models.planning.wearing import rates_between
 
 _FACTOR = re.compile(r"[x×*]\s*((?:\d+\.?\d*|\.\d+)(?:e[-+]?\d+)?)")
 _COMPLEMENT = "1 - "
+_OF_TESTS = ("interval", "first", "duration", "coverage", "success")
+_RELEARNED = " (as if it had always been so: wear is learned from the record anew)"
 
 
 class _Edit(NamedTuple):
@@ -36,8 +39,9 @@ def sides_of(assessor: Assessor, record: Record, options: Options) -> dict[str, 
     """Each system as an assessment would solve it."""
     learned, wear, question = assessor._known(record, options)
     long_run = {**question.posteriors, **wear.posteriors}
+    between = rates_between(assessor.plant, record, learned, question.posteriors)
     return {
-        name: Side(assessor._compiled(name, learned.solvable), question, long_run)
+        name: Side(assessor._compiled(name, learned.solvable), question, long_run, between)
         for name in assessor.systems
     }
 
@@ -63,15 +67,22 @@ def changed(
         raise InputError(f"set: with that change the plant file is at fault: {error}") from None
     outright = {p for e, own in zip(edits, moved, strict=True) if not e.is_factor for p in own}
     learned = next(iter(sides_of(learner, record, options).values()))
-    ahead, long_run = (
-        applied(own, before, after, outright)
-        for own in (learned.question.posteriors, learned.long_run)
-    )
+    ahead = applied(learned.question.posteriors, before, after, outright)
+    long_run = applied(learned.long_run, before, after, outright)
+
+    def between(start_h: float, end_h: float) -> Posteriors:
+        return applied(learned.between(start_h, end_h), before, after, outright)
+
     sides = {
-        name: Side(own.compiled, replace(own.question, posteriors=ahead), long_run)
+        name: Side(own.compiled, replace(own.question, posteriors=ahead), long_run, between)
         for name, own in sides_of(Assessor(after), record, options).items()
     }
-    return sides, tuple(edit.described for edit in edits)
+    wearing = bool(before.operation.components)
+    return sides, tuple(
+        edit.described
+        + _RELEARNED * (wearing and not own and edit.stated.keys.isdisjoint(_OF_TESTS))
+        for edit, own in zip(edits, moved, strict=True)
+    )
 
 
 def _priors_of(edit: _Edit, document: Document, assessor: Assessor) -> set[Parameter]:

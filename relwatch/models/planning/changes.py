@@ -37,6 +37,7 @@ def stated_means(plant: Plant) -> Mapping[Parameter, float]:
         Parameter(role, name): getattr(mode, role).mean
         for name, mode in plant.modes.items()
         for role in (Role.FAILURE_RATE, Role.REPAIR_TIME, Role.HIDDEN_REPAIR_TIME)
+        if not (mode.wears and role is Role.FAILURE_RATE)  # that follows from its mechanisms
     }
     means |= {Parameter(Role.HIDDEN_SHARE, n): 1 - own.coverage for n, own in plant.modes.items()}
     for cause in (tie for tie in plant.ties if isinstance(tie, CommonCause)):

@@ -5,6 +5,7 @@ and with the same draws. So both come from one method, and their difference is n
 approximations.
 """
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple
@@ -59,6 +60,12 @@ class Side(NamedTuple):
     question: Question
     long_run: Posteriors
     """Where a component wears, its rate in the long run is not that over the horizon."""
+    between: Callable[[float, float], Posteriors]
+    """Nor is its rate between two other times."""
+
+    def during(self, start_h: float, end_h: float) -> "Side":
+        posteriors = self.between(start_h, end_h)
+        return self._replace(question=replace(self.question, posteriors=posteriors))
 
     def holding(self, names: tuple[str, ...], start_h: float, end_h: float) -> "Side":
         assert self.question.present is not None

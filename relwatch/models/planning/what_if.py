@@ -117,8 +117,8 @@ def _of_system(baseline: Side, scenario: Side, asked: Scenario) -> SystemWhatIf:
     method, long_run = whole.scenario.method, whole.baseline.long_run()
 
     def lasting(hours: float, draws: int = 0) -> Comparison:
-        sides = usual, scenario.holding(out, start_h, FAR_H)
-        return Comparison(sides, start_h + hours, draws, method)
+        span_h, held = (start_h, start_h + hours), scenario.holding(out, start_h, FAR_H)
+        return Comparison((usual.during(*span_h), held.during(*span_h)), span_h[1], draws, method)
 
     during = lasting(asked.duration_h, whole.scenario.climber.draws)
     budget = asked.budget or default_budget(model.system.target, whole.baseline)
@@ -174,8 +174,9 @@ def _caveats(model: SystemModel, result: SystemWhatIf, out: tuple[str, ...]) -> 
         )
     if wearing := [name for name in model.members if name in model.plant.operation.components]:
         told.append(
-            f"The wear of {listing(wearing)} enters as its mean rate over the horizon. What an "
-            "outage does to the operating modes is left out."
+            f"The wear of {listing(wearing)} enters as a mean rate: over the horizon for the "
+            "profile, and over the outage for what it adds. Where the states of others choose an "
+            "operating mode, the harshest is assumed."
         )
     if by_mode := [
         name

@@ -204,3 +204,34 @@ def test_a_changed_test_interval_and_coverage():
 def test_bad_words_are_told_apart(words, told):
     with pytest.raises(InputError, match=told):
         what_if(PAIR, **words)
+
+
+def worn_partner(repair_time):
+    life = {"life": {"weibull": {"shape": 3, "scale": "5000 h"}}, "error_factor": 1}
+    worn = {"repair_time": repair_time, "mechanisms": {"wear": life}}
+    return one_system({"A": part(0.0, 10), "B": worn}, {"all": ["A", "B"]})
+
+
+@pytest.mark.parametrize(
+    ("repair_time", "start_h", "exposed_from_h"),
+    [("never", 0, 1000), ("never", 500, 1000), ({"fixed": "1 s"}, 500, 1500)],
+)
+def test_a_partner_that_wears_counts_at_its_age_then(repair_time, start_h, exposed_from_h):
+    words = {"out": ["A"], "start": f"{start_h} h", "duration": "20 h", "budget": "5 %"}
+    result, before = of(worn_partner(repair_time), hours=1000, **words), (exposed_from_h / 5e3) ** 3
+    expected = -math.expm1(before - ((1020 + start_h) / 5e3) ** 3)
+    assert result["added_failure_probability"]["point"] == close(expected, 1e-4)
+    age_h = 5e3 * (before - math.log1p(-0.05)) ** (1 / 3)
+    assert result["budget"]["allowed_h"] == close(age_h - 1000 - start_h, 1e-4)
+
+
+def test_the_long_run_of_a_part_that_wears_is_that_of_its_mean_life():
+    content = worn_partner({"fixed": "10 h"}) | {"systems": {"s": {"fails_when": "B"}}}
+    result = of(content, hours=1000, changes=["components.B.repair_time=x2"])
+    life_h = 5e3 * math.gamma(4 / 3)
+    assert result["baseline"]["long_run_unavailability"]["point"] == close(10 / (10 + life_h), 1e-4)
+    assert result["scenario"]["long_run_unavailability"]["point"] == close(20 / (20 + life_h), 1e-4)
+    longer = of(content, hours=1000, changes=["*.scale=x2"])["scenario"]
+    assert longer["long_run_unavailability"]["point"] == close(10 / (10 + 2 * life_h), 1e-4)
+    spent = (1720 / 1e4) ** 3 - (1000 / 1e4) ** 3
+    assert longer["unreliability"]["point"] == close(-math.expm1(-spent), 1e-4)
