@@ -146,7 +146,7 @@ def listen(
         f"{counted(screen.events, 'event')}; {screen.refused:,} refused. Nothing was stored.",
         file=sys.stderr,
     )
-    if not nowhere.was_alive:
+    if not (nowhere.was_alive or screen.values):
         raise ConnectionError("; ".join(f"{name}: {told}" for name, told in problems.items()))
 
 
