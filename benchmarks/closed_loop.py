@@ -9,7 +9,7 @@ policies meet the same sequences of part lives:
 - run to failure;
 - data sheet: the ages that are best if the data sheets are right, never revised;
 - relwatch: a whole assessment each quarter, on the data sheets and the events so far, and every
-  `replace` carried out when it is due;
+  `replace` carried out when it is due. A part fitted since waits for the next assessment;
 - truth: the ages that relwatch gives for a plant file with the true laws.
 
 The costs are counted here, from the simulated outages, and not by the product.
@@ -227,7 +227,7 @@ def share(won: Any, possible: Any) -> str:
     return f"{100 * ratio:.1f} ± {100 * abs(error):.1f} %"
 
 
-def main(plants: int = 8, runs: int = 3, first_seed: int = 1) -> None:
+def main(plants: int = 6, runs: int = 2, first_seed: int = 1) -> None:
     print(f"| Plant | Parts | {' | '.join(_POLICIES)} | Share won |\n|{'---|' * 7}")
     savings = []
     for seed in range(first_seed, first_seed + plants):

@@ -17,6 +17,7 @@ from relwatch.models.advice.spares import spares
 from relwatch.models.advice.staggering import staggering
 from relwatch.models.advice.tests_due import tests_due
 from relwatch.models.advice.trials import benches
+from relwatch.models.advice.wording import day
 from relwatch.models.events.event import Kind
 
 _PUT_ASIDE = {"deferred": 1, "dismissed": 2}
@@ -45,6 +46,12 @@ def advise(situation: Situation) -> Advice:
         advice += (*intervals(situation, scale, bench), *staggering(situation, scale, bench))
     advice = _ranked(advice, fleet=not situation.plant.systems)
     advice = [replace(own, benefit_unit=scale.unit) for own in advice]
+    if (since := situation.record.blind_since) is not None:
+        when = day(since, situation.plant.timezone)
+        told = f"Nothing is known of the plant since {when}, so no work is taken to have been done."
+        advice = [
+            replace(own, assumptions=(*own.assumptions, told)) if own.job else own for own in advice
+        ]
     decided = with_decisions(advice, situation.record.all_of(Kind.DECISION), situation.record.at)
     return Advice(tuple(sorted(decided, key=lambda own: _PUT_ASIDE.get(own.status, 0))))
 

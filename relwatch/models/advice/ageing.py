@@ -1,6 +1,6 @@
 """Per group of like components: whether they wear out, by which law, and how old each is."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Hashable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
@@ -67,7 +67,7 @@ def ageing(situation: Situation) -> Iterator[Ageing]:
             course = worn and tuple(f"{own:.4g}" for own in worn.new.spent(_PROBES_H).sum(axis=0))
             alike = (component.type, care.life, wants_mttf(care), course)
             groups[component.type or name, alike].append(name)
-    taken = set()
+    parts = Counter(label for label, _ in groups)
     for (label, _), names in groups.items():
         present = [name for name in names if record.components[name].in_service]
         laws, worn = plant.upkeep.of(names[0]).life, situation.wear.lives.get(names[0])
@@ -84,9 +84,7 @@ def ageing(situation: Situation) -> Iterator[Ageing]:
         else:
             lives = Lives.of(*np.concatenate([service(name).rows for name in names]).T)
             belief = _from_law(laws, lives) if laws else _from_lives(lives)
-        label = present[0] if label in taken else label
-        taken.add(label)
-        yield Ageing(label, ages, belief)
+        yield Ageing(label if parts[label] == 1 else present[0], ages, belief)
 
 
 def _from_wear(situation: Situation, names: Sequence[str]) -> Belief:

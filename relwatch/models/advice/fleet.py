@@ -74,7 +74,7 @@ class Fleet:
     def _estimate(self, best: Array, drawn: Array) -> Estimate:
         return from_draws(best.mean(), drawn if self._scale.draws else None)
 
-    def _assumed(self, names: Sequence[str]) -> tuple[str, ...]:
+    def assumed(self, names: Sequence[str]) -> tuple[str, ...]:
         told = dict.fromkeys(each for name in names for each in self._all[name].assumed)
         return (
             *self._scale.assumed(self._scale.systems(*names)),
@@ -131,7 +131,7 @@ class Fleet:
             due=to_datetime(situation.record.at),
             benefit=self._estimate(best[0], drawn[0]),
             evidence=(*group.belief.evidence, *self._told_costs(own)),
-            assumptions=self._assumed(names),
+            assumptions=self.assumed(names),
             figures=figures,
         )
 
@@ -185,7 +185,7 @@ class Fleet:
         self, name: str, value: Estimate, saved_h: Estimate, risk: float
     ) -> Recommendation:
         situation, own, age = self._situation, self._all[name], self._group.ages[name]
-        job_h, assumed = situation.plant.upkeep.of(name).replacement_h, self._assumed([name])
+        job_h, assumed = situation.plant.upkeep.of(name).replacement_h, self.assumed([name])
         if job_h is None:
             job_h = min(self._scale.repair_h(situation.plant.components[name].modes[0]), 168) or 1.0
             assumed += (f"The job is taken to last {span(job_h)}.",)

@@ -2,8 +2,9 @@
 
 from collections import defaultdict
 from collections.abc import Iterator
+from dataclasses import replace
 
-from relwatch.models.advice.ageing import Ageing, ageing
+from relwatch.models.advice.ageing import Ageing, Belief, ageing
 from relwatch.models.advice.fleet import Fleet
 from relwatch.models.advice.recommendation import Recommendation, identity
 from relwatch.models.advice.scale import Scale
@@ -23,22 +24,21 @@ def replacements(situation: Situation, scale: Scale) -> Iterator[Recommendation]
             yield from (fleet.policy(), *fleet.due())
             continue
         else:
-            why_not = fleet.why_not()
+            why_not, assumed = fleet.why_not(), fleet.assumed(group.members)
+            group = replace(group, belief=group.belief._replace(assumed=assumed))
         refused[situation.plant.components[group.members[0]].type].append((group, why_not))
     for kind, groups in refused.items():
         if len(groups) <= _MOST_APART:
-            yield from (
-                _never(scale, g.name, g.members, why, g.belief.evidence) for g, why in groups
-            )
+            yield from (_never(scale, g.name, g.members, why, g.belief) for g, why in groups)
         else:
             members = tuple(name for own, _ in groups for name in own.members)
             why = f"it would not pay for {listing(members)}."
             each = tuple(f"{own.name}: {told}" for own, told in groups)
-            yield _never(scale, kind or situation.plant.name, members, why, each)
+            yield _never(scale, kind or situation.plant.name, members, why, Belief(each, why))
 
 
 def _never(
-    scale: Scale, name: str, members: tuple[str, ...], why: str, evidence: tuple[str, ...]
+    scale: Scale, name: str, members: tuple[str, ...], why: str, belief: Belief
 ) -> Recommendation:
     return Recommendation(
         "run_to_failure",
@@ -49,5 +49,6 @@ def _never(
         id=identity("run_to_failure", name),
         components=members,
         benefit=scale.estimate(0.0),
-        evidence=evidence,
+        evidence=belief.evidence,
+        assumptions=belief.assumed,
     )

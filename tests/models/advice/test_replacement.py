@@ -156,3 +156,8 @@ def test_repairs_are_ranked_by_cost_and_an_unpriced_outage_goes_first():
     assert benefits[:2] == [3 * 720, 720]
     assert benefits == sorted(benefits, reverse=True)
     assert {own["benefit_unit"] for own in ranked} == {"EUR"}
+
+
+def test_work_that_fell_due_unseen_says_so():
+    content = {"components": {"A": BELT | COSTS}, "observed_until": at(48)}
+    assert "since 2024-01-03" in only(assessed(content, [], 600), "replace")["assumptions"][-1]
