@@ -1,9 +1,12 @@
 """Wear in the running daemon."""
 
+import io
+import re
 from datetime import UTC, datetime, timedelta
 
+from relwatch.daemon.summary import plain_console, summary
 from tests.support.ageing import weibull, worn
-from tests.support.plants import close, command, command_json, one_system
+from tests.support.plants import close, command_json, one_system
 
 NOW = datetime.now(UTC)
 
@@ -53,6 +56,8 @@ def test_wear_follows_readings_late_events_and_a_kill(daemon):
     arguments += ("--method", "exact")
     offline = command_json(*arguments)
     assert offline["components"]["pump"]["wear"] == second["components"]["pump"]["wear"]
-    assert "bearing" in command(*arguments).stdout
+    console = plain_console(file=io.StringIO(), width=100)
+    console.print(summary(offline))
+    assert re.search(r"pump +light +bearing +[\d,]+ +[\d,.]+ – ", console.file.getvalue())
     assert server.stop() == 0
     assert "Traceback" not in server.log
