@@ -14,6 +14,7 @@ from tests.support.plans import job, known, what_if
 from tests.support.plants import at, part
 
 EXAMPLE = Path(__file__).parents[1] / "examples" / "maintenance-plan.yaml"
+DAY_SHIFT = {"day": {"days": "mon-fri", "from": "07:00", "to": "15:00"}}
 
 
 def time_what_if() -> None:
@@ -33,7 +34,7 @@ def time_schedule(size: int) -> None:
             f"s{first}": {"fails_when": {"at_least": 2, "of": names[first : first + 3]}}
             for first in range(0, size, 3)
         },
-        "windows": {"day": {"days": "mon-fri", "from": "07:00", "to": "15:00"}},
+        "windows": DAY_SHIFT,
         "shutdowns": {"stop": {"start": at(480), "end": at(504)}},
         "crews": {
             f"crew{first}": {"size": 2, "serves": names[first : first + 30]}
@@ -44,12 +45,32 @@ def time_schedule(size: int) -> None:
         job(name, random.choice([1, 2, 4, 6]), random.uniform(0, 720), benefit=0.99**rank)
         for rank, name in enumerate(random.sample(names, size))
     ]
+    _timed(content, jobs)
+
+
+def time_backlog() -> None:
+    """All is overdue and waits for one crew, which is the hard case."""
+    random, names = Random(1), [f"C{number}" for number in range(25)]
+    content = {
+        "components": {name: part(1e-5, 8) for name in names},
+        "windows": DAY_SHIFT,
+        "crews": {"crew": {"size": 1, "serves": names}},
+    }
+    lengths = [0.5, 1.25, 3, 5]
+    jobs = [
+        job(name, random.choice(lengths), random.uniform(-100, 0), benefit=random.random())
+        for name in names
+    ]
+    _timed(content, jobs)
+
+
+def _timed(content: dict, jobs: list) -> None:
     _, assessor, record = known(content)
     situation = assessor.assess(record, Options(draws=0, method="markov-cuts")).situation
     started = time.process_time()
     result = schedule(situation, jobs)
     print(
-        f"{size} jobs: {time.process_time() - started:.2f} s, {len(result.jobs)} placed, "
+        f"{len(jobs)} jobs: {time.process_time() - started:.2f} s, {len(result.jobs)} placed, "
         f"proven optimal: {result.optimal}"
     )
 
@@ -58,3 +79,4 @@ if __name__ == "__main__":
     time_what_if()
     for jobs in (12, 30, 90, 300):
         time_schedule(jobs)
+    time_backlog()
