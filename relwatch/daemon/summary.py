@@ -14,6 +14,7 @@ from rich.text import Text
 
 from relwatch.adapters.messages.results import Document
 from relwatch.daemon import simulation_summary
+from relwatch.daemon.findings_summary import against_design, findings
 from relwatch.daemon.wear_summary import WEAR_COLUMNS, by_life_left, wear_remarks, wear_row
 from relwatch.models.errors import counted, listing
 
@@ -58,6 +59,11 @@ def summary(result: Document, *, with_warnings: bool = False) -> RenderableType:
         parts += ["", *_system(name, system)]
     if result.get("types"):
         parts += ["", _types(result["types"])]
+    if found := list(findings(result) if "at" in result else ()):
+        parts += ["", Text("From the field", "bold")]
+        parts += [
+            Padding.indent(told, 2) for told in (*found[:_MOST_ROWS], *_more(found, "finding"))
+        ]
     if result.get("components") and ("at" in result or not result["systems"]):
         parts += ["", *_components(result["components"])]
     if wearing := by_life_left(result.get("components") or {}):
@@ -112,12 +118,22 @@ def _more(entries: Sequence[object], noun: str) -> list[str]:
 
 
 def _advice(recommendations: Sequence[Document]) -> list[RenderableType]:
-    table = plain_table(["Advice", "Why", "Downtime at stake"], left=2)
-    table.columns[0].no_wrap = True
-    for rank, advice in enumerate(recommendations[:_MOST_ROWS], start=1):
-        saved = f"{_hours(advice['benefit_h']['point'])} h" if advice["systems"] else ""
-        table.add_row(f"{rank}. {advice['action']} {advice['component']}", advice["reason"], saved)
-    return [table, *_more(recommendations, "recommendation")]
+    table = plain_table(["Advice", "Why", "Due", "Benefit"], left=3)
+    for column in (0, 2):
+        table.columns[column].no_wrap = True
+    for rank, own in enumerate(recommendations[:_MOST_ROWS], start=1):
+        status, benefit = f" ({own['status']})" * (own["status"] != "open"), own["benefit"]["point"]
+        table.add_row(
+            f"{rank}. {own['action']} {own['component']}{status}",
+            own["reason"],
+            (own["due"] or "")[:10],
+            f"{'-' * (benefit < 0)}{_hours(abs(benefit))} {own['benefit_unit']}" if benefit else "",
+        )
+    return [
+        table,
+        *_more(recommendations, "recommendation"),
+        'Evidence and ids: "relwatch advice".',
+    ]
 
 
 def _system(name: str, system: Document) -> Iterator[RenderableType]:
@@ -190,6 +206,11 @@ def _target(target: Document) -> str:
 def _remarks(system: Document) -> Iterator[str]:
     if target := system.get("target"):
         yield _target(target)
+    if (seen := system.get("observed")) and seen["watched_h"]:
+        yield (
+            f"Observed: {counted(seen['outages'], 'outage')} in {seen['watched_h']:,.0f} h. "
+            f"Unavailability: {against_design(seen['against_design'])}."
+        )
     if bounds := system["bounds"]:
         yield (
             f"The true value lies between {_small(bounds['lower'])} and {_small(bounds['upper'])}."

@@ -4,6 +4,7 @@ from datetime import UTC
 
 from relwatch.adapters.tables.column_map import load_map
 from relwatch.adapters.tables.log import read_log
+from relwatch.models.instants import iso
 from tests.support import mta
 from tests.support.needs import EXAMPLES, reference, reference_json
 
@@ -36,7 +37,8 @@ def plant(log, failure_rate="1e-3/h", **settings):
         system = reference_json("data/expected.json")["lanl_hpc"][f"system_{number}"]
         first = 1 if number == "2" else 0
         names = [f"{number}-{first + node}" for node in range(system["assets"])]
-        window = system["window"]
+        times = () if "window" in system else sorted(event.time for event in events(log))
+        window = system.get("window") or (iso(times[0]), iso(times[-1]))
     return {
         "observed_since": window[0],
         "observed_until": window[1],

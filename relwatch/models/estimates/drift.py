@@ -5,7 +5,8 @@ level. Four departures are tried, each kept only if it makes the one-period-ahea
 past clearly more likely:
 
 - the level drifts: g ~ Gamma(c, c), with old periods forgotten at one half-life;
-- the members drift apart: θᵢ ~ Gamma(α, α), with a half-life of its own;
+- the members drift: θᵢ is a lasting factor, which the whole record gives, times a passing one
+  from Gamma(α, α) with a half-life of its own;
 - failures come in clusters: a count's variance is φ times its mean, and evidence counts 1/φ;
 - shocks move the whole pool for one period, by a factor with variance 1/κ.
 
@@ -16,6 +17,7 @@ import hashlib
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
+from functools import cache
 from itertools import product
 from typing import NamedTuple
 
@@ -31,16 +33,17 @@ _FEWEST_PERIODS, _MOST_PERIODS = 4, 130
 _WEEK, _FIRST_MONDAY = 7 * DAY, 4 * DAY
 _PRICE = 2.0
 """Of each departure, in nats."""
-_HALF_LIVES = 2.0 ** np.arange(-1, 6.1, 0.5)
+_HALF_LIVES = 2.0 ** np.arange(-1, 6.1)
 """In periods."""
 _LEVEL_WEIGHTS = (1.0, 4.0, 16.0, 64.0)
 _STEADY = 1e9
 _SHOCKS = (0.0, *(2.0 ** np.arange(-9, 2.1, 0.5)).tolist())
 _USUAL_SHOCK = 0.25
 """The prior mean of a shock's standard deviation, which is exponential."""
-_DISPERSIONS = (1.0, *(1 + 2.0 ** np.arange(-4, 6.1, 0.25)).tolist())
+_DISPERSIONS = (1.0, *(1 + 2.0 ** np.arange(-4, 6.1, 0.5)).tolist())
 _SPREADS = (2.0 ** np.arange(0, 10.1, 0.5)).tolist()
 """α over the prior's shape."""
+_LASTING = (*(2.0 ** np.arange(1, 8.1)).tolist(), _STEADY)
 _MEMORY_PERIODS, _MEMORY_FAILURES = 13, 200
 """Patterns change too. A forecast weighs half in the fit once both so many have followed it."""
 _FITS_KEPT = 20_000
@@ -78,6 +81,7 @@ class Pattern:
     level_weight: float = _STEADY
     half_life: float = math.inf
     alpha: float = math.inf
+    lasting_alpha: float = _STEADY
     dispersion: float = 1.0
     shock_variance: float = 0.0
     unrest: float = 0.0
@@ -106,6 +110,7 @@ class Freedom(NamedTuple):
     drifts: bool
 
 
+_Place = tuple[int, ...]
 _fits: dict[bytes, Pattern] = {}
 
 
@@ -164,7 +169,7 @@ def _fitted(counts: Array, exposures: Array, freedom: Freedom) -> Pattern:
     totals = counts.sum(axis=0)
     expected = _expected(counts, exposures, members_differ=freedom.members_differ)
     levels = [(math.inf, _STEADY)]
-    levels += product(_HALF_LIVES[::2].tolist(), _LEVEL_WEIGHTS) if freedom.drifts else ()
+    levels += product(_HALF_LIVES.tolist(), _LEVEL_WEIGHTS) if freedom.drifts else ()
 
     def with_level(known: Pattern, noises: Sequence[tuple[float, float]]) -> Pattern:
         options = np.array([(*own, *noise) for own in levels for noise in noises]).T
@@ -181,10 +186,11 @@ def _fitted(counts: Array, exposures: Array, freedom: Freedom) -> Pattern:
         doubt = np.average(errors, weights=prior * np.exp(scores - scores.max()))
         half_life, weight, dispersion, shock = options[:, best].tolist()
         unrest = max(float(doubt - variances[-1, best]), 0.0)
-        return Pattern(half_life, weight, known.half_life, known.alpha, dispersion, shock, unrest)
+        noise = {"dispersion": dispersion, "shock_variance": shock, "unrest": unrest}
+        return replace(known, level_half_life=half_life, level_weight=weight, **noise)
 
     if len(counts) == 1:
-        return with_level(Pattern(), [(dispersion, 0.0) for dispersion in _DISPERSIONS[::2]])
+        return with_level(Pattern(), [(dispersion, 0.0) for dispersion in _DISPERSIONS])
     known = with_level(Pattern(), [(1.0, shock) for shock in _SHOCKS])
     for _ in range(2):
         past = level(counts, exposures, known, members_differ=freedom.members_differ).past
@@ -199,44 +205,56 @@ def _recency(totals: Array) -> Array:
     return np.asarray(0.5 ** np.minimum(periods / _MEMORY_PERIODS, failures / _MEMORY_FAILURES))
 
 
+def lasting(counts: Array, exposures: Array, known: Pattern) -> Array:
+    """Each member's lasting factor, from its totals."""
+    usual = exposures * counts.sum() / exposures.sum()
+    return (known.lasting_alpha + counts) / (known.lasting_alpha + usual)
+
+
 def _with_members(counts: Array, usual: Array, known: Pattern, freedom: Freedom) -> Pattern:
     alphas = [freedom.shape * own for own in _SPREADS] if freedom.members_differ else [_STEADY]
     half_lives = _HALF_LIVES[::-1].tolist() if freedom.drifts and freedom.members_differ else []
     ages = np.subtract.outer(np.arange(counts.shape[1]), np.arange(counts.shape[1])).T
-    recency = _recency(counts.sum(axis=0))
-    best, place = (-math.inf, known), (min(4, len(alphas) - 1), 0)
-    for half_life in (math.inf, *half_lives):
+    recency, so_far = _recency(counts.sum(axis=0)), [own @ (ages > 0) for own in (counts, usual)]
+    factor = cache(lambda n: (_LASTING[n] + so_far[0]) / (_LASTING[n] + so_far[1]))
+
+    def scorer(half_life: float) -> Callable[[_Place], float]:
         weights = (ages > 0) * 0.5 ** (np.abs(ages) / half_life)
         seen, due = counts @ weights, usual @ weights
 
-        def score(spread: int, clusters: int, seen: Array = seen, due: Array = due) -> float:
-            alpha, dispersion = alphas[spread], _DISPERSIONS[clusters]
-            per_shape = usual / (alpha + due / dispersion)
+        @cache
+        def score(place: _Place) -> float:
+            alpha, dispersion = alphas[place[0]], _DISPERSIONS[place[1]]
+            own = factor(place[2]) if half_life < math.inf else 1
+            per_shape = own * usual / (alpha + own * due / dispersion)
             mean = per_shape * (alpha + seen / dispersion)
             logs = log_probability(counts, mean, dispersion - 1 + per_shape)
             return float(logs.sum(axis=0) @ recency)
 
-        reached, place = _climbed(score, place, (len(alphas), len(_DISPERSIONS)))
-        poisson = _climbed(score, (place[0], 0), (len(alphas), 1))
-        for value, (spread, clusters) in (poisson, (reached - _PRICE, place)):
-            value -= _PRICE * (half_life < math.inf)
-            if value > best[0]:
-                found = (half_life, alphas[spread], _DISPERSIONS[clusters])
-                best = (
-                    value,
-                    replace(known, half_life=found[0], alpha=found[1], dispersion=found[2]),
-                )
+        return score
+
+    best, starts = (-math.inf, known), [(min(4, len(alphas) - 1), 0, 2)] * 2
+    for half_life in (math.inf, *half_lives):
+        score, drifts = scorer(half_life), half_life < math.inf
+        for clusters in (False, True):
+            sizes = (len(alphas), len(_DISPERSIONS) if clusters else 1, len(_LASTING))
+            place = starts[clusters] = _climbed(score, starts[clusters], sizes)
+            if (value := score(place) - _PRICE * (drifts + clusters)) > best[0]:
+                found = replace(known, half_life=half_life, alpha=alphas[place[0]])
+                found = replace(found, lasting_alpha=_LASTING[place[2]] if drifts else _STEADY)
+                best = value, replace(found, dispersion=_DISPERSIONS[place[1]])
     return best[1]
 
 
-def _climbed(
-    score: Callable[[int, int], float], start: tuple[int, int], sizes: tuple[int, int]
-) -> tuple[float, tuple[int, int]]:
-    """The top of the hill that `start` stands on, on a grid."""
-    scores, here = {start: score(*start)}, None
-    while here != (top := max(scores, key=scores.__getitem__)):
-        here = row, column = top
-        for near in ((row - 1, column), (row + 1, column), (row, column - 1), (row, column + 1)):
-            if near not in scores and 0 <= near[0] < sizes[0] and 0 <= near[1] < sizes[1]:
-                scores[near] = score(*near)
-    return scores[top], top
+def _climbed(score: Callable[[_Place], float], here: _Place, sizes: _Place) -> _Place:
+    """The top of the hill that one stands on, on a grid."""
+    while True:
+        near = [
+            (*here[:axis], here[axis] + step, *here[axis + 1 :])
+            for axis, size in enumerate(sizes)
+            for step in (-1, 1)
+            if 0 <= here[axis] + step < size
+        ]
+        if (top := max([here, *near], key=score)) == here:
+            return here
+        here = top

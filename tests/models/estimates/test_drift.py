@@ -132,3 +132,17 @@ def test_forecasts_on_real_logs_with_default_settings(tmp_path, log):
     assert result["log_score"] >= field_logs.BEST_PUBLISHED[log] - 0.01
     assert 0.87 <= result["coverage_90"] <= 0.93
     assert result["fleet_coverage_90"] >= 0.8
+
+
+def test_a_rate_is_explained_step_by_step(tmp_path):
+    heat = {"value": "60 °C", "reference": "40 °C", "activation_energy": {"fixed": "0.5 eV"}}
+    unit = {"failure_rate": "1e-3/h", "repair_time": "0 h", "stress": {"temperature": heat}}
+    events = [event(50, kind) for kind in ("failure", "repair")]
+    _, plant, *data = imported(tmp_path, {"components": {"A": unit}}, events)
+    shown = " ".join(command("explain", plant, "A", *data, "--at", at(100)).stdout.split())
+    assert "Prior 1.000e-03/h Temperature × 3.04 60 °C against 40 °C (stated)" in shown
+    assert "Field evidence × 1.87 1 of its own where 0.304 were expected" in shown
+    assert (
+        'no component "a". Did you mean "A"'
+        in command("explain", plant, "a", *data, status=2).stderr
+    )

@@ -1,10 +1,10 @@
-"""The commands for forecasts against the record."""
+"""The commands for what is learned from the record."""
 
 from typing import Annotated
 
 import typer
 
-from relwatch.daemon.cli.options import DataOption, JsonOption, PlantArgument
+from relwatch.daemon.cli.options import AtOption, DataOption, JsonOption, PlantArgument
 
 app = typer.Typer()
 
@@ -24,3 +24,16 @@ def backtest(
     from relwatch.daemon.cli import backtests
 
     backtests.backtest(plant, data, start, end, period, as_json=as_json)
+
+
+@app.command()
+def explain(
+    plant: PlantArgument,
+    component: Annotated[str, typer.Argument(metavar="COMPONENT")],
+    data: DataOption,
+    at: AtOption = None,
+) -> None:
+    """Show how a component's rate comes about."""
+    from relwatch.daemon.cli import explanations
+
+    explanations.explain(plant, component, data, at)
