@@ -39,7 +39,8 @@ def findings(result: Document) -> Iterator[str]:
             yield f'Task "{name}" went wrong {own["errors"]:,} times in {own["times_done"]:,}.'
     for name, own in result["common_causes"].items():
         if own["against_design"]["conflict"]:
-            yield f'Common cause "{name}", {own["figure"]}: {against_design(own["against_design"])}.'
+            told = against_design(own["against_design"])
+            yield f'Common cause "{name}", {own["figure"]}: {told}.'
     for own in result["suspected_common_causes"]:
         yield (
             f"{listing(own['members'])} failed together {counted(own['coincidences'], 'time')}, "
@@ -50,7 +51,7 @@ def findings(result: Document) -> Iterator[str]:
 def _of_group(own: Document) -> Iterator[str]:
     drift = own.get("drift") or {}
     if halves := [h for key in ("half_life_h", "level_half_life_h") if (h := drift.get(key))]:
-        yield f"evidence is forgotten with a half-life of {min(halves) / 24:,.0f} d or more."
+        yield f"rates drift, and evidence fades with a half-life of {max(halves) / 24:,.0f} d."
     if wear := own.get("wear_out"):
         shape = wear["shape"]
         told = (
@@ -101,7 +102,7 @@ def component_remarks(own: Document, kind: Document, horizon_h: float) -> Iterat
         f"(90 %: {ahead['p05']} to {ahead['p95']})."
     )
     if actor := own.get("bad_actor"):
-        yield f"A bad actor: it fails {actor['times_peers']:.1f} times as often as the rest of its type."
+        yield f"A bad actor: it fails {actor['times_peers']:.1f} times as often as its peers."
     for key in ("coverage", "failure_on_demand"):
         if share := own.get(key):
             label = key.replace("_", " ").capitalize()

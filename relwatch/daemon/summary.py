@@ -1,7 +1,5 @@
-"""A result for people to read, in the terminal and on the daemon's page."""
+"""A result for people to read in the terminal."""
 
-import html
-import io
 import math
 from collections.abc import Callable, Iterator, Sequence
 from typing import Any
@@ -20,15 +18,6 @@ from relwatch.models.errors import counted, listing
 
 _MOST_ROWS, _MOST_CUTS = 15, 5
 _STATE_STYLES = {"failed": "bold red", "maintenance": "bold", "unknown": "italic"}
-_PAGE = """<!doctype html>
-<html lang="en"><meta charset="utf-8"><meta http-equiv="refresh" content="5">
-<meta name="viewport" content="width=device-width"><link rel="icon" href="data:,">
-<title>{title} - relwatch</title>
-<body style="margin: 2rem; background: #fafafa; color: #111">
-<pre style="font: 14px/1.35 ui-monospace, Menlo, Consolas, monospace">{text}</pre>
-<p style="font-family: sans-serif"><a href="api/v1/assessment">Whole result as JSON</a> ·
-<a href="api/v1/status">Feeds and outputs</a> · <a href="api/v1/quarantine">Quarantine</a>
-</html>"""
 
 
 def plain_console(**options: Any) -> Console:
@@ -36,14 +25,7 @@ def plain_console(**options: Any) -> Console:
     return Console(markup=False, emoji=False, highlight=False, **options)
 
 
-def page(result: Document) -> str:
-    console = plain_console(file=io.StringIO(), record=True, width=110)
-    console.print(summary(result, with_warnings=True))
-    text = console.export_html(code_format="{code}", inline_styles=True)
-    return _PAGE.format(title=html.escape(result["plant"]["name"]), text=text)
-
-
-def summary(result: Document, *, with_warnings: bool = False) -> RenderableType:
+def summary(result: Document) -> RenderableType:
     """Of a solution or of an assessment."""
     heading = Text(result["plant"]["name"], "bold")
     if "at" in result:
@@ -52,7 +34,6 @@ def summary(result: Document, *, with_warnings: bool = False) -> RenderableType:
     else:
         basis = "As designed: no field data, everything new"
     parts: list[RenderableType] = [heading, basis]
-    parts += [Text(f"Warning: {told}", "bold") for told in result["warnings"] if with_warnings]
     if result.get("recommendations"):
         parts += ["", *_advice(result["recommendations"])]
     for name, system in result["systems"].items():

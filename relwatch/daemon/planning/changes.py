@@ -37,11 +37,11 @@ class _Edit(NamedTuple):
 
 def sides_of(assessor: Assessor, record: Record, options: Options) -> dict[str, Side]:
     """Each system as an assessment would solve it."""
-    learned, wear, question = assessor._known(record, options)
+    learned, wear, question = assessor.known(record, options)
     long_run = {**question.posteriors, **wear.posteriors}
     between = rates_between(assessor.plant, record, learned, question.posteriors)
     return {
-        name: Side(assessor._compiled(name, learned.solvable), question, long_run, between)
+        name: Side(assessor.compiled(name, learned.solvable), question, long_run, between)
         for name in assessor.systems
     }
 

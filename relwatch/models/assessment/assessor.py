@@ -101,16 +101,12 @@ class Assessor:
         """As designed, at the means: over the mission or else the long run. And the method."""
         return Study(self.systems[system], self.as_designed(options)).unavailability()
 
-    def question(self, record: Record, options: Options) -> Question:
-        """What the solvers are asked on this record."""
-        return self._known(record, options)[2]
-
     def forecaster(self, record: Record, hours: float) -> Forecaster:
         learned = Learned(self.plant, record, self._priors)
         wear = wear_of(self.plant, record, learned, hours)
         return Forecaster(learned, {**learned.posteriors, **wear.posteriors, **wear.forecast})
 
-    def _compiled(self, name: str, plant: Plant) -> Compiled:
+    def compiled(self, name: str, plant: Plant) -> Compiled:
         """A learned chance is part of a model's shape, so its systems are compiled anew."""
 
         def shape(of: Plant) -> list[object]:
@@ -136,7 +132,8 @@ class Assessor:
             self._designed[name, method] = figure
         return self._designed[name, method]
 
-    def _known(self, record: Record, options: Options) -> tuple[Learned, Wear, Question]:
+    def known(self, record: Record, options: Options) -> tuple[Learned, Wear, Question]:
+        """What the record teaches, and what the solvers are asked on it. Nothing is solved."""
         plant, horizon_h = self.plant, options.horizon_h or 720.0
         learned = Learned(plant, record, self._priors)
         wear = wear_of(plant, record, learned, horizon_h)
@@ -159,12 +156,12 @@ class Assessor:
         return learned, wear, question
 
     def assess(self, record: Record, options: Options, position: int | None = None) -> Assessment:
-        plant, (learned, wear, question) = self.plant, self._known(record, options)
+        plant, (learned, wear, question) = self.plant, self.known(record, options)
         laws, present, horizon_h = question.posteriors, question.present, question.horizon_h
         assert present is not None and horizon_h is not None
         systems, exposures = {}, {}
         found = learned.findings = findings(learned, laws, horizon_h)
-        solvers = {name: self._compiled(name, learned.solvable) for name in self.systems}
+        solvers = {name: self.compiled(name, learned.solvable) for name in self.systems}
         for name, compiled in solvers.items():
             figures, model = figures_of(compiled, question, wear), compiled.model
             if compiled is not self.systems[name]:

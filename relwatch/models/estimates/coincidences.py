@@ -156,10 +156,7 @@ def suspected_causes(
             within = odd & np.isin(one, group)
             together = _groups(first[within[pair]], second[within[pair]])
             last = max(each.failures[place].time for place in together[-1])
+            by_chance = float(len(together) * chance[within].sum() / counts[within].sum())
             members = tuple(each.names[number] for number in group)
-            suspects.append(
-                SuspectedCause(
-                    members, len(together), float(chance[within].sum()), to_datetime(last)
-                )
-            )
+            suspects.append(SuspectedCause(members, len(together), by_chance, to_datetime(last)))
     return suspects

@@ -25,16 +25,13 @@ import numpy as np
 
 from relwatch.models.arrays import Array
 from relwatch.models.estimates.counts import log_probability
-from relwatch.models.history.series import Instants
-from relwatch.models.instants import DAWN, DAY, HOUR, Instant
+from relwatch.models.estimates.periods import FEWEST_PERIODS
 
 FEWEST_FAILURES = 10
-_FEWEST_PERIODS, _MOST_PERIODS = 4, 130
-_WEEK, _FIRST_MONDAY = 7 * DAY, 4 * DAY
 _PRICE = 2.0
 """Of each departure, in nats."""
 _HALF_LIVES = 2.0 ** np.arange(-1, 6.1)
-"""In periods."""
+"""In periods. Members get none below 2: what passes sooner is a cluster, and no rate."""
 _LEVEL_WEIGHTS = (1.0, 4.0, 16.0, 64.0)
 _STEADY = 1e9
 _SHOCKS = (0.0, *(2.0 ** np.arange(-9, 2.1, 0.5)).tolist())
@@ -47,30 +44,6 @@ _LASTING = (*(2.0 ** np.arange(1, 8.1)).tolist(), _STEADY)
 _MEMORY_PERIODS, _MEMORY_FAILURES = 13, 200
 """Patterns change too. A forecast weighs half in the fit once both so many have followed it."""
 _FITS_KEPT = 20_000
-
-
-class Calendar(NamedTuple):
-    """Patterns are refitted at a fixed boundary, on periods that suit the record's length."""
-
-    boundary: Instant
-    period: int
-    start: Instant
-
-    @classmethod
-    def of(cls, start: Instant, at: Instant) -> "Calendar":
-        monday = at - (at - _FIRST_MONDAY) % _WEEK
-        if monday - start < _FEWEST_PERIODS * _WEEK:
-            return cls(at - at % DAY, DAY, start)
-        return cls(monday, _WEEK if monday - start < 52 * _WEEK else 4 * _WEEK, start)
-
-    @property
-    def period_h(self) -> float:
-        return self.period / HOUR
-
-    def edges(self, end: Instant) -> Instants:
-        """Of the periods up to `end`. The first takes in all that is older."""
-        periods = min(max(-((self.start - end) // self.period), 1), _MOST_PERIODS)
-        return np.append(DAWN, end - self.period * np.arange(periods - 1, -1, -1))
 
 
 @dataclass(frozen=True)
@@ -117,7 +90,7 @@ _fits: dict[bytes, Pattern] = {}
 def pattern(counts: Array, exposures: Array, freedom: Freedom) -> Pattern:
     """Both arrays are by member and period. Between two boundaries they stay as they are."""
     watched = exposures.sum(axis=0) > 0
-    if counts[:, watched].sum() < FEWEST_FAILURES or watched.sum() < _FEWEST_PERIODS:
+    if counts[:, watched].sum() < FEWEST_FAILURES or watched.sum() < FEWEST_PERIODS:
         return Pattern()
     rounded = np.array([counts, exposures / exposures.sum()], np.float32)
     key = hashlib.sha256(repr((freedom, counts.shape)).encode() + rounded.tobytes()).digest()
@@ -207,13 +180,15 @@ def _recency(totals: Array) -> Array:
 
 def lasting(counts: Array, exposures: Array, known: Pattern) -> Array:
     """Each member's lasting factor, from its totals."""
-    usual = exposures * counts.sum() / exposures.sum()
+    if known.lasting_alpha == _STEADY:
+        return np.ones(len(counts))
+    usual = exposures * counts.sum() / max(exposures.sum(), 1e-300)
     return (known.lasting_alpha + counts) / (known.lasting_alpha + usual)
 
 
 def _with_members(counts: Array, usual: Array, known: Pattern, freedom: Freedom) -> Pattern:
     alphas = [freedom.shape * own for own in _SPREADS] if freedom.members_differ else [_STEADY]
-    half_lives = _HALF_LIVES[::-1].tolist() if freedom.drifts and freedom.members_differ else []
+    half_lives = _HALF_LIVES[:1:-1].tolist() if freedom.drifts and freedom.members_differ else []
     ages = np.subtract.outer(np.arange(counts.shape[1]), np.arange(counts.shape[1])).T
     recency, so_far = _recency(counts.sum(axis=0)), [own @ (ages > 0) for own in (counts, usual)]
     factor = cache(lambda n: (_LASTING[n] + so_far[0]) / (_LASTING[n] + so_far[1]))

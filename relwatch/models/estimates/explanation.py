@@ -8,6 +8,7 @@ from functools import cache
 import numpy as np
 from scipy.special import betainc, ndtri
 
+from relwatch.models.arrays import Array
 from relwatch.models.errors import counted, listing
 from relwatch.models.estimates import comparison
 from relwatch.models.estimates.coincidences import suspected_causes
@@ -31,6 +32,8 @@ from relwatch.models.estimates.wear_out import FEWEST_FAILURES, wear_out
 
 _FEWEST_PEERS = 3
 _TIMES_PEERS = 2
+_ACTOR_MEMORY_H = 2 * 8760
+"""A half-life."""
 _FALSE_ACTOR = 0.05
 """The chance that a type of equal members has a bad actor named."""
 _UNTRUSTED = {
@@ -149,26 +152,16 @@ class _Explainer:
         return Group(drift, energy, repairs, wear_out(lives) if lives else None)
 
     def bad_actors(self, names: Sequence[str]) -> Iterator[tuple[str, BadActor]]:
-        """By the binomial test of a member's share of the failures that count. Worst first."""
+        """By the binomial test of a member's share of the failures of late. Worst first."""
         if len(names) < _FEWEST_PEERS:
             return
-        weighed: dict[str, tuple[float, float]] = {}
-        for pool in dict.fromkeys(own.pool for own in self._rates(*names) if own.pool):
-            counts, exposures, _ = pool.weighed(self._learned.record.at)
-            modes = (own.mode.name for own in pool.evidence)
-            weighed |= dict(zip(modes, zip(counts, exposures, strict=True), strict=True))
-        counts, exposures = np.transpose(
-            [
-                np.sum(
-                    [
-                        weighed.get(own.mode.name) or (own.counts.sum(), own.exposure)
-                        for own, *_ in self._rates(name)
-                    ],
-                    axis=0,
-                )
-                for name in names
-            ]
-        )
+        at = self._learned.record.known_until
+
+        def lately(own: ModeRate) -> Array:
+            dispersion = own.pool.pattern.dispersion if own.pool else 1
+            return np.divide(own.evidence.faded(at, _ACTOR_MEMORY_H), dispersion)
+
+        counts, exposures = np.transpose([sum(map(lately, self._rates(name))) for name in names])
         others, elsewhere = counts.sum() - counts, exposures.sum() - exposures
         for place in np.argsort(-counts / np.maximum(exposures, 1e-300), kind="stable"):
             if counts[place] > 0 and exposures[place] > 0 and elsewhere[place] > 0:
@@ -196,7 +189,7 @@ class _Explainer:
                 and not against.low <= estimate <= against.high
             ):
                 told += " The estimate is outside its interval: " + (
-                    "it weighs the prior, its type and present conditions too. Check the prior."
+                    "it also weighs the prior, its type, present stress and any drift."
                     if pools
                     else "the rate is fixed."
                 )

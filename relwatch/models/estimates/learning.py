@@ -15,7 +15,6 @@ import numpy as np
 
 from relwatch.models.estimates import human, shares
 from relwatch.models.estimates.coincidences import shocks
-from relwatch.models.estimates.drift import Calendar
 from relwatch.models.estimates.evidence import (
     HUMAN,
     Failure,
@@ -24,6 +23,7 @@ from relwatch.models.estimates.evidence import (
     with_hidden_time,
 )
 from relwatch.models.estimates.findings import Findings
+from relwatch.models.estimates.periods import Calendar
 from relwatch.models.estimates.pools import Pool, label_of
 from relwatch.models.estimates.posterior import Parameter, Posterior, Role, added
 from relwatch.models.estimates.rates import PoolRates
@@ -63,7 +63,7 @@ class Learned:
 
     def __init__(self, plant: Plant, record: Record, priors: Mapping[Parameter, Posterior]) -> None:
         self.stated, self.record, self.priors = plant, record, priors
-        self.sensing = Sensing(record)
+        self.sensing, self._calendar = Sensing(record), Calendar.of(record)
         self.failures = {
             mode: own
             for name in plant.components
@@ -106,7 +106,7 @@ class Learned:
             return
         sites = self._sites.get((first[0].type or "", label_of(*first)), {})
         elsewhere = [sites[site] for site in sorted(sites)] if pool.pooling != "none" else []
-        rates = PoolRates.of(pool, evidence, Calendar.of(record.start, record.at), elsewhere)
+        rates = PoolRates.of(pool, evidence, self._calendar, elsewhere)
         for own, theta in zip(rates.evidence, rates.factors(record.at), strict=True):
             modelled = own.load.rate(own.mode)
             yield ModeRate(
@@ -125,7 +125,7 @@ class Learned:
 
     def _human(self, evidence: RateEvidence, own_rate: float, rates: PoolRates) -> Posterior:
         """Old errors are forgotten as fast as anything else."""
-        component, at = evidence.load.component, self.record.at
+        component, at = evidence.load.component, self.record.known_until
         class_rate = self._class_rates.get(component.name, 0.0) * (
             evidence.mode is component.modes[0]
         )

@@ -26,8 +26,10 @@ class RatePoint:
 def rate_curve(learned: Learned, name: str) -> list[RatePoint]:
     """With today's pattern of drift and today's human term. It takes a pool's work per point."""
     rates = [learned.rates[mode.name] for mode in learned.stated.components[name].modes]
-    start, at = learned.record.components[name].start, learned.record.at
-    edges = np.unique([start + (at - start) * n // _POINTS for n in range(_POINTS + 1)])
+    start, at = learned.record.components[name].start, learned.record.known_until
+    edges = np.unique(
+        [min(start, at) + max(at - start, 0) * n // _POINTS for n in range(_POINTS + 1)]
+    )
     hours = np.diff(rates[0].evidence.load.counted_time.cumulative(edges))
     spent = [np.diff(own.evidence.load.curve(own.evidence.mode).cumulative(edges)) for own in rates]
     points = []

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -10,14 +10,15 @@ from relwatch.models.arrays import Array
 from relwatch.models.estimates.activation import Energy, learned_energy
 from relwatch.models.estimates.drift import (
     FEWEST_FAILURES,
-    Calendar,
     Freedom,
     Level,
     Pattern,
+    lasting,
     level,
     pattern,
 )
 from relwatch.models.estimates.evidence import RateEvidence
+from relwatch.models.estimates.periods import Calendar
 from relwatch.models.estimates.pooling import factors
 from relwatch.models.estimates.pools import Pool
 from relwatch.models.estimates.posterior import Posterior
@@ -59,33 +60,6 @@ class PoolRates:
 
     def factors(self, at: Instant) -> list[Posterior]:
         """Each member's θ at that instant. Only `drift: auto` follows the pattern."""
-        counts, exposures, now = self.weighed(at)
-        prior = self.evidence[0].mode.failure_rate
-        usual = np.mean([own.mode.failure_rate.mean for own in self.evidence])
-        theta = factors(
-            np.append(counts, [failures for failures, _ in self.elsewhere]),
-            np.append(exposures, [usual * hours for _, hours in self.elsewhere]),
-            prior.shape,
-            self.pool.pooling,
-            self.pattern.alpha if self.pattern.half_life < math.inf else None,
-        )
-        found = theta.posteriors(self.pool.name)[: len(self.evidence)]
-        return [
-            own.times(now.mean, now.variance).times(1, variance)
-            if evidence.load.conditions.drift == "auto"
-            else own.times(1, variance)
-            for own, evidence, variance in zip(
-                found, self.evidence, self.energy_variance.tolist(), strict=True
-            )
-        ]
-
-    def half_life_h(self, member: RateEvidence) -> float:
-        """The shortest by which anything of this member is forgotten."""
-        learned = min(self.pattern.half_life, self.pattern.level_half_life) * self.calendar.period_h
-        return learned if member.load.conditions.drift == "auto" else member.load.conditions.drift
-
-    def weighed(self, at: Instant) -> tuple[Array, Array, Level]:
-        """The failures and exposures as far as they still count, and the pool's present level."""
         drifts = [own.load.conditions.drift for own in self.evidence]
         counts, exposures = np.transpose(
             [
@@ -94,16 +68,39 @@ class PoolRates:
             ]
         )
         known, auto = self.pattern, np.array([drift == "auto" for drift in drifts])
-        if known.steady or not auto.any():
-            return counts, exposures, _UNMOVED
-        seen, due = _by_period(self.evidence, self.calendar.edges(at))
-        if not due.any():
-            return seen.sum(axis=1), due.sum(axis=1), _UNMOVED
-        now = level(seen, due, known, members_differ=self.pool.pooling == "partial")
-        ages = np.arange(seen.shape[1], 0, -1)
-        weights = 0.5 ** (ages / known.half_life) / known.dispersion
-        counts[auto], exposures[auto] = seen[auto] @ weights, due[auto] @ (weights * now.past)
-        return counts, exposures, now
+        now, steady = _UNMOVED, np.ones(len(auto))
+        if auto.any() and not known.steady and exposures.any():
+            seen, due = _by_period(self.evidence, self.calendar.edges(at))
+            now = level(seen, due, known, members_differ=self.pool.pooling == "partial")
+            steady[auto] = lasting(seen.sum(axis=1), due @ now.past, known)[auto]
+            weights = 0.5 ** (np.arange(seen.shape[1], 0, -1) / known.half_life) / known.dispersion
+            counts[auto], exposures[auto] = seen[auto] @ weights, due[auto] @ (weights * now.past)
+        usual = np.mean([own.mode.failure_rate.mean for own in self.evidence])
+        theta = factors(
+            np.append(counts, [failures for failures, _ in self.elsewhere]),
+            np.append(exposures * steady, [usual * hours for _, hours in self.elsewhere]),
+            self.evidence[0].mode.failure_rate.shape,
+            self.pool.pooling,
+            known.alpha if known.half_life < math.inf else None,
+        )
+        # The lasting factor is in doubt too, as far as recent evidence has not taken its place.
+        doubt = 0 * steady
+        if now is not _UNMOVED and known.half_life < math.inf:
+            doubt = auto * (known.alpha / (known.alpha + counts)) ** 2
+            doubt /= known.lasting_alpha + seen.sum(axis=1)
+        found, own_variance = [], 1 / theta.shape[: len(auto)]
+        for place, own in enumerate(theta.posteriors(self.pool.name)[: len(auto)]):
+            if doubt[place]:
+                own = replace(own, shape=float(1 / (own_variance[place] + doubt[place])))
+            if auto[place]:
+                own = own.times(float(steady[place]) * now.mean, now.variance)
+            found.append(own.times(1, float(self.energy_variance[place])))
+        return found
+
+    def half_life_h(self, member: RateEvidence) -> float:
+        """The shortest by which anything of this member is forgotten."""
+        learned = min(self.pattern.half_life, self.pattern.level_half_life) * self.calendar.period_h
+        return learned if member.load.conditions.drift == "auto" else member.load.conditions.drift
 
 
 def _by_period(evidence: Sequence[RateEvidence], edges: Instants) -> tuple[Array, Array]:

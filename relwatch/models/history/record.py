@@ -58,6 +58,13 @@ class Record:
     series: Mapping[Sensor, Series]
     """Of the sensors that the plant uses, if they have readings."""
 
+    @property
+    def known_until(self) -> Instant:
+        """The end of the last time that was watched, or the last event in the window after it."""
+        watched, window = self.timelines[""].watched, self.timelines[""].seen.window
+        last = min(self.total.last_event, window[-1][1]) if window else DAWN
+        return max(watched[-1][1], last) if watched else self.at
+
     def all_of(self, kind: Kind) -> list[Event]:
         """In order of time, whatever they name."""
         events = (event for timeline in self.timelines.values() for event in timeline.of(kind))

@@ -146,3 +146,13 @@ def test_a_rate_is_explained_step_by_step(tmp_path):
         'no component "a". Did you mean "A"'
         in command("explain", plant, "a", *data, status=2).stderr
     )
+
+
+def test_nothing_is_forgotten_after_the_record_ends():
+    plant, events, hours = fleet([lambda time: 0.02 if time < YEAR else 0.004, 0.001], 2 * YEAR)
+    plant["observed_until"] = at(hours)
+    soon, late = (
+        assessed(plant, events, hours + gap)["components"]["C0"] for gap in (200, 9 * YEAR)
+    )
+    assert late["failure_rate"] == soon["failure_rate"]
+    assert late["failure_rate"]["point"] < 0.01
