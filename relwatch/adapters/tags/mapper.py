@@ -23,7 +23,7 @@ _CHANNELS: dict[str, type[Channel[Any]]] = {
     "reading": Reading,
     "counter": Counter,
 }
-_MOST_UNMAPPED = 100_000
+MOST_TAGS = 100_000
 
 Kept = dict[str, dict[str, Any]]
 """Per channel, the parts of its state. A channel without parts is to be forgotten."""
@@ -128,6 +128,10 @@ class Mapper:
                 continue
             if bound.rule.ignore:
                 break
+            if len(self.by_tag) >= MOST_TAGS and tag not in self._exact:
+                told = f"a feed has at most {MOST_TAGS:,} tags. Narrow the pattern."
+                self.reject(f"{self.feed} {tag[:200]}", told, b"")
+                break
             if bound.rule.components:
                 filling["component"] = bound.component
             try:
@@ -139,7 +143,7 @@ class Mapper:
                 found[address.key] = self._open_channel(address, bound.rule, filling)
         if found:
             self.by_tag[tag] = list(found.values())
-        elif len(self._unmapped) < _MOST_UNMAPPED:
+        elif len(self._unmapped) < MOST_TAGS:
             self._unmapped.add(tag)
         return self.by_tag.get(tag, ())
 

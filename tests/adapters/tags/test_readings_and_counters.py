@@ -78,3 +78,12 @@ def test_two_tags_under_one_name_draw_a_warning(bench):
     assert feed.feed.health().warnings == [
         "Several tags are read as A starts. Give each its own name."
     ]
+
+
+def test_a_pattern_that_fits_ever_new_tags_does_not_fill_the_memory(bench, monkeypatch):
+    monkeypatch.setattr("relwatch.adapters.tags.mapper.MOST_TAGS", 2)
+    feed = bench(HEAT)
+    for time, tag in enumerate("ABCA"):
+        feed.send(time, 1, tag)
+    assert [event.component for event in feed.events("reading")] == ["A", "B", "A"]
+    assert "Narrow the pattern" in feed.refusals()
