@@ -58,6 +58,7 @@ FAULTS = [
     (None, "  line: {type: pump}", 2, "both a duty and a component"),
     (None, "profiles:\n  flwo: {every: 1 h, values: [1]}", 21, 'Did you mean "flow"?'),
     (None, "strategies:\n  s:\n    duties:\n      line: {default: hevy}", 23, 'mean "heavy"?'),
+    (None, "profiles:\n  flow: {of: P, every: 1 h, values: [1]}", 21, 'reads "flow" of "P"'),
     (None, "strategies:\n  s: {counters: {starts: 1/h}}", 21, "arms no mechanism"),
     (None, "common_causes:\n  c: {members: [P], beta: 0.1}", 21, 'State a "rate"'),
     (None, "standby:\n  s: {members: [P], idle: 0.1}", 21, "give the spare a rule"),

@@ -109,7 +109,8 @@ def _strategy(
 
 
 def _check_profiles(source: Source, operation: Operation) -> None:
-    signals = sorted({fact.signal for fact in operation.readings()})
+    sources = {fact.source for fact in operation.readings()}
+    signals = sorted({signal for _, signal in sources})
     stated = [*_profiles(source.form.profiles, ()).items()]
     for name, strategy in source.form.strategies.items():
         stated += _profiles(strategy.profiles, ("strategies", name)).items()
@@ -117,6 +118,10 @@ def _check_profiles(source: Source, operation: Operation) -> None:
         if (signal := form.signal or name) not in signals:
             told = f'no rule reads "{signal}", so its profile has no effect.{hint(signal, signals)}'
             raise source.document.error(place, told)
+        for given in form.of or ():
+            if not any((own, signal) in sources for own in source.components.expanded(given)):
+                told = f'no rule reads "{signal}" of "{given}". Correct "of", or leave it out.'
+                raise source.document.error((*place, "of"), told)
 
 
 def _check_ties(source: Source, plant: Plant) -> None:
