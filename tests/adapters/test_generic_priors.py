@@ -11,6 +11,7 @@ from relwatch.adapters.plant_file.generic_priors import (
     rate_prior,
 )
 from tests.support.needs import ROOT, reference
+from tests.support.plants import plant_of
 
 
 def law_of(code):
@@ -39,6 +40,12 @@ def test_the_manual_lists_what_is_built_in():
     page = (ROOT / "docs/generic-priors.md").read_text()
     for code, row in (PER_HOUR | PER_DEMAND).items():
         assert f"| `{code}` | {row.failure} | {row.mean:.2e} | {row.shape:g}" in page
+
+
+def test_the_manuals_example_is_a_plant_with_that_prior():
+    example = (ROOT / "docs/generic-priors.md").read_text().split("```")[1].removeprefix("yaml")
+    plant = plant_of(example + "components: {P: {type: pump}}")
+    assert plant.components["P"].modes[0].failure_rate == rate_prior("MDP-FTR-NR")
 
 
 @pytest.mark.parametrize(

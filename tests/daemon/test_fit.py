@@ -92,6 +92,7 @@ def test_other_spellings_give_the_same_lives(table, text):
         ("time,event\n", "nothing to fit"),
         ("time,event\n5,1\n-2,1\n7,2\n", r':3: the time -2 is negative.\n.*:4: event is "2"'),
         ("time,event\n,1\n", "the time is empty"),
+        ("time,event\n#VALUE!,1\n5,1\n", ":2: the time"),
         ("time,event\n1e999,1\n", "no number"),
         ("time,event\n2024-03-01,1\n", "no number"),
         ("time,event\n1,0,1\n", "more cells than the header"),
