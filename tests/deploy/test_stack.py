@@ -8,6 +8,8 @@ import sys
 
 import pytest
 import yaml
+from paho.mqtt.client import Client
+from paho.mqtt.enums import CallbackAPIVersion
 
 from relwatch.daemon.settings import load_settings
 from tests.support.needs import ROOT, program
@@ -143,8 +145,8 @@ def test_the_broker_keeps_a_long_backlog_through_its_own_restart(stack):
     server.ready()
     eventually(lambda: server.get("assessment")["events"] == 3000)
 
-    publish = [program("mosquitto_pub", "mosquitto-clients"), "-h", "127.0.0.1", "-p"]
-    anonymous = subprocess.run(
-        [*publish, str(broker.port), "-t", "x", "-n"], capture_output=True, text=True
-    )
-    assert "not authorised" in anonymous.stderr
+    answers, anonymous = [], Client(CallbackAPIVersion.VERSION2)
+    anonymous.on_connect = lambda _client, _data, _flags, reason, _more: answers.append(reason)
+    anonymous.connect("127.0.0.1", broker.port)
+    eventually(lambda: (anonymous.loop(), answers)[1])
+    assert answers[0] == "Not authorized"
