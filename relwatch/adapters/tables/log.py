@@ -198,6 +198,8 @@ def _note_columns(reading: Reading) -> None:
         if all(cell.endswith(".0") for cell in reading.cells[role] if cell):
             rows = list(compress(reading.rows, reading.cells[role]))
             reading.tell(rows, f'its {role} ends in ".0", and is not the same one without that.')
+    if log.skipped and reading.column_map == ColumnMap() and header.of_outages:
+        log.notes.append("Rows that are cancelled, or not ticked as a breakdown, are left out.")
     if unused := [header.cells[column] for column in header.free if header.cells[column]]:
         log.notes.append(f"Columns not used: {listing(unused, most=8)}.")
         told_apart = "kind" in header.columns or reading.column_map.gives("kind")
