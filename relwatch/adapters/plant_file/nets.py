@@ -45,10 +45,10 @@ class FiringForm(Form):
         | None
     ) = None
     """A fixed delay, or the law of a random one."""
-    at_once: Literal[True] | None = None
+    at_once: bool | None = None
     memory: Literal["enabling", "age"] = "enabling"
     """After a break the delay is drawn afresh, or with `age` it goes on."""
-    servers: Annotated[int, Field(ge=1, le=1000)] = 1
+    servers: Annotated[int, Field(ge=1, le=200)] = 1
     """How many sets of the tokens that it takes can be under way at once."""
     priority: int = 0
     weight: Annotated[float, Field(gt=0, le=1e12)] = 1
@@ -57,6 +57,8 @@ class FiringForm(Form):
     @model_validator(mode="after")
     def _stated_once(self) -> Self:
         self.exactly_one("rate", "after", "at_once")
+        if self.at_once is False:
+            raise ValueError('"at_once" can only be true. Give a delay in its place.')
         if self.servers > 1 and (self.at_once or not self.takes):
             raise ValueError('"servers" is for a transition with a delay that "takes" tokens.')
         if self.servers * max(self.takes.values(), default=0) > 10 * MOST_PER_ARC:

@@ -19,6 +19,8 @@ from relwatch.models.systems.simulation.nodes import Nodes, tests_of
 from relwatch.models.systems.simulation.tables import described, knots
 
 _Row = dict[str, float]
+_MOST_FORESEEN = 64
+"""Tests on a variable, beyond which working out each effect beforehand would take too long."""
 
 
 def stream(name: str) -> int:
@@ -59,6 +61,8 @@ class Assembly:
         self._knots: list[tuple[float, float]] = []
         self._links: list[int] = []
         self._watchers: dict[int, list[int]] = defaultdict(list)
+        self._foreseen: list[tuple[_Row, form.Effect, int]] = []
+        """The effects that always replace the same value, with that value."""
         self.scales: list[Quantity] = []
         """Per branch, the factor on its chance."""
         counts, written = Counter[str](), []
@@ -135,7 +139,10 @@ class Assembly:
         row["first_branch"] = len(rows["branches"])
         for branch in own.branches:
             first = len(rows["effects"])
-            rows["effects"] += map(self._effect, pruning.steps(branch, own.guard, self._changing))
+            for step, old in pruning.steps(branch, own.guard, self._changing):
+                rows["effects"].append(self._effect(step))
+                if isinstance(step, form.Effect) and step.plus is None and old is not None:
+                    self._foreseen.append((rows["effects"][-1], step, old))
             effects = {"first_effect": first, "end_effect": len(rows["effects"])}
             rows["branches"].append({"chance": branch.chance, **effects})
             self.scales.append(branch.scaled_by)
@@ -171,6 +178,13 @@ class Assembly:
             nodes.append({"start_short": short, "first_edge": first, "end_edge": len(edges)})
         feeding = sorted(self.nodes.tests)
         firsts = np.searchsorted([t[0] for t, _ in feeding], np.arange(self._sheet.variables + 1))
+        for row, (variable, new, _, _), old in self._foreseen:
+            if firsts[variable + 1] - firsts[variable] <= _MOST_FORESEEN:
+                row["first_edge"] = len(edges)
+                for (_, lowest, highest), node in feeding[firsts[variable] : firsts[variable + 1]]:
+                    if sign := (lowest <= new <= highest) - (lowest <= old <= highest):
+                        edges.append({"node": node, "sign": sign})
+                row["end_edge"] = len(edges)
         bounds = [len(self._links), *(self._link("node", cut)["end_node"] for cut in cuts)]
         ages, hazards = np.reshape(np.array(self._knots, dtype=float), (-1, 2)).T.copy()
         return Program(

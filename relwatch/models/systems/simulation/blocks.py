@@ -58,10 +58,11 @@ class Tally:
 
 def _space(program: Program, count: int) -> Space:
     number, leaves = np.zeros(1), 1 << max(len(program.transitions) - 1, 1).bit_length()
+    program.transitions["leaf"] = leaves + np.arange(len(program.transitions))
     return Space(
         np.zeros(len(program.first_tests), np.int32),
         np.zeros(2 * leaves, np.int64),
-        np.zeros(len(program.transitions), np.uint32),
+        np.zeros(leaves, np.uint32),
         np.zeros(len(program.edges), layout.EDGE),
         number,
         number.view(np.int64),

@@ -1,4 +1,4 @@
-"""The kernel's clocks: random streams, laws and wear.
+"""The kernel's clocks: laws and wear.
 
 A clock draws E ~ Exp(1) once, and fires when its cumulative hazard H has risen by E / θ. The draw
 outlasts pauses and changes of law, and each clock has a stream of its own. So in two runs of one
@@ -9,6 +9,7 @@ import math
 
 import numpy as np
 
+from relwatch.models.systems.simulation import chance
 from relwatch.models.systems.simulation.layout import (
     EXPONENTIAL,
     FIXED,
@@ -27,19 +28,6 @@ _SPENT = 1e300
 _ROUNDING = 1e-9
 _TICKS = 3.6e9
 """Per hour. Instants that coincide on paper coincide in whole microseconds."""
-
-
-def scrambled(bits: Table) -> Table:
-    """The output function of SplitMix64 (Steele, Lea and Flood 2014, with Stafford's constants)."""
-    bits = (bits ^ (bits >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
-    bits = (bits ^ (bits >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
-    return bits ^ (bits >> np.uint64(31))
-
-
-def uniform(clock: Table) -> float:
-    """Between 0 and 1, and neither."""
-    clock.stream += np.uint64(0x9E3779B97F4A7C15)
-    return (float(np.int64(scrambled(clock.stream) >> np.uint64(12))) + 0.5) * 2.0**-52
 
 
 def _looked_up(law: Table, given: Table, wanted: Table, value: float) -> float:
@@ -92,7 +80,7 @@ def change_law(program: Program, clock: Table, number: int) -> None:
 
 def aim(program: Program, clock: Table, law: Table) -> None:
     if clock.target < 0:
-        more = -math.log(uniform(clock)) / clock.factor
+        more = chance.exponential(clock) / clock.factor
         clock.target = hazard_at(program, law, clock.age) + more
     clock.end = age_at(program, law, clock.target)
 
@@ -101,6 +89,8 @@ def start(program: Program, number: int, now: float) -> float:
     """Lets a timed transition run its clock. Returns when it is due."""
     own = program.transitions[number]
     clock, law = program.clocks[own.clock], program.laws[own.law]
+    if clock.runner != NONE:  # it passes from a transition that is about to be disabled
+        stop(clock, now)
     if clock.law != own.law:
         change_law(program, clock, own.law)
     clock.runner, clock.since, clock.speed = number, now, own.speed * clock.pace
@@ -166,6 +156,6 @@ def crossing(program: Program, own: Table, now: float) -> float:
 
 
 FUNCTIONS = (
-    *(scrambled, uniform, _looked_up, hazard_at, age_at, change_law),
+    *(_looked_up, hazard_at, age_at, change_law),
     *(aim, start, stop, next_instant, _wear, crossing),
 )

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from relwatch.models.systems.diagrams.machine_code import Kernel
-from relwatch.models.systems.simulation import clocks, firing
+from relwatch.models.systems.simulation import chance, clocks, firing
 from relwatch.models.systems.simulation.layout import (
     AT_ONCE,
     CUT_SHORT,
@@ -45,7 +45,7 @@ def _begin(program: Program, space: Space, key: Table, start_h: float) -> int:
         space.queue[place] = NEVER
     for number in range(len(program.clocks)):
         clock = program.clocks[number]
-        clock.stream, clock.runner = clocks.scrambled(key ^ clock.name), NONE
+        clock.stream, clock.runner = chance.scrambled(key ^ clock.name), NONE
         clock.age, clock.law, clock.target, clock.end = clock.start_age, clock.start_law, -1.0, -1.0
         clock.since = clock.speed = 0.0
     waiting = 0
@@ -80,11 +80,11 @@ def _count_down(program: Program, space: Space, window: Window, since: float, un
 def _weigh(program: Program, space: Space, since: float, until: float) -> None:
     top = program.nodes[program.top]
     for place in range(len(program.leaves)):
-        node = np.int64(program.leaves[place])
+        node = program.leaves[place]
         short = np.int64(program.nodes[node].short)
         flip, rise = short if short > 0 else short - 1, 0
         for sign in (1, -1):
-            firing.feed(program, space, node, sign * flip, since, 0)
+            firing.feed(program, space, node, sign * flip, since)
             rise += sign * (top.short <= 0)
         space.decides_h[place, int(short <= 0)] += (until - since) * (rise if flip > 0 else -rise)
 
@@ -93,11 +93,12 @@ def _history(program: Program, space: Space, window: Window, key: Table, result:
     waiting, leaves = _begin(program, space, key, window.start_h), len(space.queue) >> 1
     # What is scheduled for the very end has not happened yet.
     last_h = window.end_h * (1 - 1e-13)
-    now, was_down, cause, initiates, events, instant_began = 0.0, False, NONE, True, 0, 0
+    now, was_down, cause, events, instant_began = 0.0, False, NONE, 0, 0
     result.failed_at, result.cause, result.ended = math.inf, NONE, FINISHED
     while True:
         firing.settle(program, space, now, waiting)
-        number, due, is_reached = space.queue[1] & (leaves - 1), math.inf, True
+        number: Table = np.uint32(space.queue[1] & (leaves - 1))
+        due, is_reached = math.inf, True
         if space.queue[1] != NEVER:
             if program.transitions[number].end_rival:
                 number = firing.among_rivals(program, space, number)
@@ -105,7 +106,7 @@ def _history(program: Program, space: Space, window: Window, key: Table, result:
             is_reached = program.transitions[number].kind != AT_ONCE
         if is_reached:
             is_down = program.nodes[program.top].short <= 0
-            if is_down and not was_down and initiates:
+            if is_down and not was_down and (cause == NONE or program.transitions[cause].initiates):
                 if result.failed_at == math.inf:
                     result.failed_at, result.cause = now, cause
                 if window.until_failure:
@@ -123,7 +124,7 @@ def _history(program: Program, space: Space, window: Window, key: Table, result:
             if due >= last_h:
                 result.down_at_end = is_down
                 break
-            was_down, cause, initiates = is_down, number, program.transitions[number].initiates
+            was_down, cause = is_down, number
         events += 1
         if due > now:
             now, instant_began = due, events
@@ -142,7 +143,7 @@ def _history(program: Program, space: Space, window: Window, key: Table, result:
 def _histories(program: Program, space: Space, window: Window, seed: Table, first: int) -> None:
     """Fills `space.histories`. It stops at a loop, and at a window that it cannot get through."""
     for number in range(len(space.histories)):
-        key = clocks.scrambled(seed + clocks.scrambled(np.uint64(first + number)))
+        key = chance.scrambled(seed + chance.scrambled(np.uint64(first + number)))
         result = space.histories[number]
         _history(program, space, window, key, result)
         if result.ended == LOOPED or (result.ended == CUT_SHORT and not window.until_failure):
@@ -163,4 +164,5 @@ HISTORIES = Kernel(
     _history,
     *firing.FUNCTIONS,
     *clocks.FUNCTIONS,
+    *chance.FUNCTIONS,
 )

@@ -30,11 +30,12 @@ def _record(**kinds: str) -> np.dtype[np.void]:
 TRANSITION = _record(
     f8="due speed level weight",
     i8="fired",
-    u4="clock law first_branch end_branch first_rival end_rival first_term end_term",
+    u4="leaf clock law first_branch end_branch first_rival end_rival first_term end_term",
     u1="kind initiates active touched looping",
 )
 """`level` and the terms are the hazard that a sum of clocks is to cross, and those clocks in
-`links`; or a timetable's period, and its instants in `ages`. Rivals share a rank."""
+`links`; or a timetable's period, and its instants in `ages`. Rivals share a rank. `leaf` is its
+place in the queue, which changes."""
 CLOCK = _record(
     f8="age target end since speed start_age pace factor",
     u8="name stream",
@@ -45,8 +46,13 @@ CLOCK = _record(
 negative until it is needed. `age` is as of `since`. Watchers are transitions, in `links`."""
 LAW = _record(f8="scale shape root delay", u4="first_knot end_knot", u1="kind")
 BRANCH = _record(f8="chance", u4="first_effect end_effect")
-EFFECT = _record(f8="keep", i4="value needs", u4="variable plus clock law first_test end_test")
-"""Sets a variable or renews a clock, if `needs` of its tests pass."""
+EFFECT = _record(
+    f8="keep",
+    i4="value needs",
+    u4="variable plus clock law first_test end_test first_edge end_edge",
+)
+"""Sets a variable or renews a clock, if `needs` of its tests pass. If the old value is always the
+same, its edges lead to the nodes that it changes."""
 TEST = _record(i4="lowest highest", u4="variable node")
 NODE = _record(f8="since hours", i8="at_end", i4="short start_short", u4="first_edge end_edge")
 """A guard or a gate. It is true unless it is `short` of true inputs. The first nodes are the

@@ -32,13 +32,18 @@ def changing_variables(transitions: Sequence[Transition]) -> set[int]:
     return changing
 
 
-def steps(branch: Branch, guard: Guard, changing: Container[int]) -> Iterator[Effect | Renewal]:
-    """Those that can act, without the conditions that the transition's guard has settled."""
+def steps(
+    branch: Branch, guard: Guard, changing: Container[int]
+) -> Iterator[tuple[Effect | Renewal, int | None]]:
+    """Those that can act, without the conditions that the transition's guard has settled. Beside an
+    effect is the value that it replaces, if that is always the same."""
     known = set(guard)
-    own: tuple[Effect | Renewal, ...] = (*branch.renewals, *branch.effects)
-    for step in own:
-        when = reduced(step.when, changing)
-        if when is not None and (isinstance(step, Renewal) or step.variable in changing):
-            yield step._replace(when=tuple(c for c in when if c not in known))
-            if isinstance(step, Effect):
-                known = {c for c in known if c.variable != step.variable}
+    for renewal in branch.renewals:
+        if (when := reduced(renewal.when, changing)) is not None:
+            yield renewal._replace(when=tuple(c for c in when if c not in known)), None
+    for effect in branch.effects:
+        if (when := reduced(effect.when, changing)) is not None and effect.variable in changing:
+            before = (c.values for c in (*known, *when) if c.variable == effect.variable)
+            old = next((min(values) for values in before if len(values) == 1), None)
+            yield effect._replace(when=tuple(c for c in when if c not in known)), old
+            known = {c for c in known if c.variable != effect.variable}

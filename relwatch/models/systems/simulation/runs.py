@@ -216,7 +216,9 @@ class Runs:
         new = None if now else self._scenarios(Variant(), now=False, length_h=math.inf)
         if (scenarios := new or self._from_now(Variant(), math.inf)) is None:
             return None
-        self._run(task, scenarios, Window(0.0, math.inf, True, EVENTS_PER_HISTORY), errors)
+        self._run(
+            task, scenarios, Window(0.0, math.inf, True, self._sampler.events_per_life), errors
+        )
         return self._with_draws(task)
 
 

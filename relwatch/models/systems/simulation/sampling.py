@@ -39,6 +39,7 @@ class Sampler:
     def __init__(self, effort: Effort, seed: int, system: str) -> None:
         self._effort, self._seed, self._system = effort, seed, system
         self.budget = max(_BUDGET * (0.01 / effort.precision) ** 2, _LEAST_BUDGET)
+        self.events_per_life = round(self.budget / _FEWEST)
 
     def _stream(self, name: str) -> int:
         return stream(f"{self._seed} {name}")

@@ -12,7 +12,7 @@ from relwatch.models.systems.simulation.layout import EXPONENTIAL, FIXED, TABULA
 from relwatch.models.wear.blend import Blend
 
 _HAZARDS = np.geomspace(1e-12, 1e6, 4000)
-"""Between them the age is taken as linear in H, which is off by about 1e-5 of it."""
+"""Between them the age is taken as linear in H, which is off by less than 1e-4 of it."""
 _LAST_AGE_H = 1e30
 
 

@@ -1,0 +1,66 @@
+"""When a simulation stops, and what it says of what it has not seen."""
+
+import os
+
+import pytest
+
+import relwatch
+from tests.support.needs import EXAMPLES
+from tests.support.plants import command, command_json, one_system, part, solved
+from tests.support.simulated import MISSION, simulated
+
+
+@pytest.mark.parametrize("precision", [None, 0.005])
+def test_it_stops_at_the_precision_asked_for(precision):
+    content = one_system({"A": part(0.01, 50)}, "A")
+    asked = {"precision": precision} if precision else {}
+    system = solved(content, 30, method="simulation", **asked)
+    errors = [own["standard_error"] / own["point"] for own in map(system["mission"].get, MISSION)]
+    assert 0.8 * (precision or 0.01) < max(errors) <= (precision or 0.01)
+    assert system["simulation"]["precision_met"]
+
+
+def test_a_cap_that_is_reached_is_told():
+    system = simulated(one_system({"A": part(1e-3, 5)}, "A"), 100, histories=1000)
+    assert not system["simulation"]["precision_met"]
+    assert system["simulation"]["histories"]["mission"] == 1000
+    assert any("mission stopped at its cap of 1,000" in note for note in system["notes"])
+
+
+def test_what_is_too_rare_is_a_bound_and_never_zero():
+    content = one_system({"A": part(1e-5, 1, count=3)}, {"all": ["A"]})
+    content["systems"]["s"]["target"] = {"pfd": 1e-6}
+    system, truth = solved(content, 100, method="simulation", precision=0.1), solved(content, 100)
+    pairs = [(system[key], truth[key]) for key in ("unavailability", "failure_frequency")]
+    pairs += [(system["mission"][k], truth["mission"][k]) for k in (*MISSION, "expected_failures")]
+    for found, exact in pairs:
+        assert found["bound"] == "upper"
+        assert found["point"] > exact["point"] > 0
+    assert system["mttf_h"]["bound"] == "lower"
+    assert 0 < system["mttf_h"]["point"] < truth["mttf_h"]["point"]
+    assert system["target"]["met"] is None
+    assert system["cut_sets"][0]["unavailability"] is None
+    assert any("95 % bound" in note for note in system["notes"])
+
+
+def test_a_seed_gives_its_numbers_again():
+    content = one_system({"A": part(0.01, 50)}, "A")
+    first, again, other = (simulated(content, 30, histories=200, seed=seed) for seed in (1, 1, 2))
+    assert first == again
+    assert first["mttf_h"] != other["mttf_h"]
+
+
+@pytest.mark.parametrize(
+    "options", [{"precision": 0}, {"precision": 1}, {"precision": float("nan")}, {"histories": 3}]
+)
+def test_an_effort_out_of_range_is_refused(options):
+    with pytest.raises(relwatch.InputError, match=next(iter(options))):
+        solved(one_system({"A": part(0.01, 50)}, "A"), **options)
+
+
+def test_the_command_shows_errors_and_on_a_terminal_progress():
+    arguments = "solve", EXAMPLES / "warm-standby.yaml", "--histories", 5000
+    shown = command(*arguments, env={**os.environ, "FORCE_COLOR": "1", "TERM": "xterm"})
+    assert "supply: life" in shown.stderr
+    assert "±" in shown.stdout
+    assert command_json(*arguments)["systems"]["supply"]["method"] == "simulation"
