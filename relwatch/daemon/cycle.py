@@ -80,6 +80,11 @@ class Cycle:
         """From any thread."""
         self._loop.call_soon_threadsafe(self._wake.set)
 
+    def adopt(self, assessor: Assessor) -> None:
+        """Another plant, from the next turn on. From any thread."""
+        self.assessor = assessor
+        self.wake()
+
     def look_for_news(self) -> None:
         """Finds readings, what another process has imported, and events whose time has come."""
         news = self._journal.position() > self._ledger.position or clock.now() >= self._next_event
