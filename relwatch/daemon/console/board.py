@@ -14,7 +14,7 @@ _COMPARED, _CARDS, _FEW, _ADVICE, _IMPORTANT, _TYPES = 3, 4, 6, 10, 20, 500
 _COMPONENT_ROW = ("type", "state", "down_since", "in_service", "failures", "downtime_h")
 
 _ORDERS: Mapping[str, Callable[[Document], Any]] = {
-    "": lambda own: (not own["down_since"], -(own["failure_rate"]["point"] or 0)),
+    "": lambda own: (not own["down_since"], -(own["failure_rate"]["point"] or 0), -own["failures"]),
     "name": lambda own: own["name"].casefold(),
     "failures": lambda own: -own["failures"],
     "downtime": lambda own: -own["downtime_h"],

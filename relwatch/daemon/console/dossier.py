@@ -90,5 +90,6 @@ def _timeline(own: Timeline, at: Instant) -> Document:
         "unknown": spans(subtract([(window[0][0], at)], own.watched) if window else []),
         "tests": instants(Kind.TEST),
         "replacements": instants(Kind.REPLACEMENT),
+        "until": iso(window[-1][1] if window else at),
         "most": _MOST_SPANS,
     }

@@ -4,6 +4,12 @@ name: Demo power plant (simulated data)
 
 upkeep: {currency: EUR, lookahead: 90 d}
 
+windows:
+  day shift: {days: tue-thu, from: "07:00", to: "15:00"}
+
+shutdowns:
+  boiler cleaning: {start: 2026-01-17 06:00, end: 2026-01-18 22:00, repeat: 4 w}
+
 signals:
   temperature: {unit: °C, plausible: [-20, 120], stale_after: 1 d}
 

@@ -20,7 +20,7 @@ from relwatch.daemon import clock, service
 from relwatch.daemon.cycle import Cycle, Result
 from relwatch.daemon.demo import simulation
 from relwatch.daemon.journal.journal import Journal
-from relwatch.daemon.loading import load_plant
+from relwatch.daemon.loading import plant_document, plant_from
 from relwatch.daemon.settings import Address, HttpSettings, load_settings
 from relwatch.daemon.summary import plain_console, summary
 from relwatch.models.events.event import Event
@@ -36,7 +36,8 @@ _Send = Callable[[str], Awaitable[object]]
 async def run_demo(listen: str | None, duration_s: float | None) -> None:
     stop = service.stop_signal()
     with as_file(files(__package__) / "plant.yaml") as path:
-        plant = load_plant(path)
+        plant_file = plant_document(path)
+    plant = plant_from(plant_file)
     async with AsyncExitStack() as stack:
         directory = Path(stack.enter_context(TemporaryDirectory(prefix="relwatch-demo-")))
         with Journal(directory) as journal:
@@ -45,7 +46,9 @@ async def run_demo(listen: str | None, duration_s: float | None) -> None:
         # The environment is left out, so that simulated data cannot reach a real plant's stores.
         listen = listen or str(_free(HttpSettings().listen.port))
         settings = load_settings(None, {}, listen, broker and f"mqtt://{broker}")
-        daemon = await stack.enter_async_context(service.running(plant, directory, settings))
+        daemon = await stack.enter_async_context(
+            service.running(plant, directory, settings, plant_file)
+        )
         send = await stack.enter_async_context(_sender(daemon, broker))
         show = asyncio.create_task(_show(daemon, broker, send))
         show.add_done_callback(lambda _: stop.set())

@@ -8,8 +8,9 @@ from fastapi.responses import HTMLResponse, JSONResponse, Response
 
 from relwatch.adapters.messages.results import document
 from relwatch.daemon import access, clock
+from relwatch.daemon.alerting.output import Alerting
 from relwatch.daemon.console import assets
-from relwatch.daemon.console.board import Board
+from relwatch.daemon.console.board import Board, page_of
 from relwatch.daemon.console.dossier import dossier
 from relwatch.daemon.console.tornado import tornado
 from relwatch.daemon.parts import Parts
@@ -18,6 +19,8 @@ from relwatch.daemon.status import status_of
 from relwatch.models.errors import suggestion
 from relwatch.models.estimates.rate_curve import rate_curve
 from relwatch.models.instants import iso
+
+_ALERTS_SHOWN = 4
 
 _Offset = Annotated[int, Query(ge=0)]
 
@@ -65,6 +68,8 @@ def _frame(parts: Parts) -> APIRouter:
     async def pulse() -> Response:
         """Polled each second. It never waits for an assessment."""
         result, plant = await parts.cycle.latest(0), parts.cycle.assessor.plant
+        alerting = parts.outputs["alerts"]
+        assert isinstance(alerting, Alerting)
         return JSONResponse(
             {
                 "now": iso(clock.now()),
@@ -74,6 +79,7 @@ def _frame(parts: Parts) -> APIRouter:
                 "needs_token": bool(http.token),
                 "at": result and result.document["at"],
                 "stale": result and result.assessment.stale,
+                "alerts": document(page_of(alerting.active, size=_ALERTS_SHOWN)),
                 "status": await asyncio.to_thread(status_of, parts),
             }
         )
@@ -109,15 +115,15 @@ def _pages(parts: Parts) -> APIRouter:
 
     @routes.get("/overview")
     def overview(board: Latest) -> Response:
-        return JSONResponse(board.overview() | {"alerts": {"count": 0, "entries": []}})
+        return JSONResponse(board.overview())
 
     @routes.get("/systems")
     def systems(board: Latest, search: str = "", offset: _Offset = 0) -> Response:
         return JSONResponse(board.systems(search, offset))
 
     @routes.get("/system")
-    def system(board: Latest, name: System, part: str = "") -> Response:
-        return JSONResponse(board.system(name, part))
+    def system(board: Latest, name: System, part: str = "", width: int = 1200) -> Response:
+        return JSONResponse(board.system(name, part, width))
 
     @routes.get("/sensitivity")
     async def sensitivity(board: Latest, name: System) -> Response:

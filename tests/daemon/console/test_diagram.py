@@ -8,8 +8,11 @@ import pytest
 
 from relwatch.daemon.console.diagram.drawing import Painter
 from relwatch.daemon.console.diagram.layout import MOST_BLOCKS
+from relwatch.daemon.console.diagram.plain_logic import plain
+from relwatch.daemon.loading import load_plant
 from relwatch.models.errors import InputError
-from relwatch.models.plant.structure import is_true
+from relwatch.models.plant.structure import bottom_up, is_true
+from tests.support.needs import EXAMPLES
 from tests.support.plants import plant_of
 
 UNIT = {"failure_rate": "1e-4/h", "repair_time": "5 h"}
@@ -106,6 +109,18 @@ def test_votes_and_subsystems_get_a_frame_with_their_state():
         ("v: needs 3 of 4", "up")
     ]
     assert [own.state for own in drawn(plant, "AB").frames] == ["failed"]
+
+
+def test_a_voter_that_degrades_is_drawn_without_its_constant_parts():
+    plant = load_plant(EXAMPLES / "shutdown-valves.yaml")
+    states = dict.fromkeys(plant.components, "up")
+    drawing = Painter(plant, states, (), ()).drawing("trip")
+    assert {own.state for own in drawing.frames} == {"up"}
+    top = plant.systems["trip"].fails_when
+    events, random = [own for own in bottom_up(top) if isinstance(own, str)], Random(0)
+    simple, _ = plain(top, {})
+    for down in (random.sample(events, random.randint(0, 5)) for _ in range(300)):
+        assert is_true(simple, down) == is_true(top, down)
 
 
 def test_a_large_system_is_folded_and_its_marks_lead_to_what_is_down():

@@ -12,6 +12,7 @@ from typing import Literal
 
 from relwatch.daemon.console.diagram import sketch
 from relwatch.daemon.console.diagram.network import Span, network_sketch, spans_of
+from relwatch.daemon.console.diagram.plain_logic import plain
 from relwatch.daemon.console.diagram.sketch import Sketch
 from relwatch.models.errors import InputError
 from relwatch.models.plant.structure import Gate, Logic, Network, Not, bottom_up
@@ -68,7 +69,7 @@ def _opened(part: _Part) -> _Part:
     elif logic.threshold == len(inputs):
         inputs = _bunched(inputs, _MOST_SIDE_BY_SIDE, "parallel")
     else:
-        needed = max(len(inputs) - logic.threshold + 1, 0)
+        needed = len(inputs) - logic.threshold + 1
         opened.remark = f"needs {needed:,} of {len(inputs):,}"
         inputs = _bunched(inputs, _MOST_SIDE_BY_SIDE, "bundle")
     opened.inputs = [_Part(own, f"{part.path}.{i}".lstrip(".")) for i, own in enumerate(inputs)]
@@ -106,6 +107,7 @@ def _sketch(part: _Part, names: Mapping[Logic, str], widest: float) -> Sketch:
 
 def laid_out(top: Logic, names: Mapping[Logic, str], path: str, widest: float) -> Sketch:
     """`path` leads to the part to draw, by the numbers of inputs with dots between them."""
+    top, names = plain(top, names)
     root = _Part(top, "")
     for step in filter(None, path.split(".")):
         inputs = {str(place): own for place, own in enumerate(_opened(root).inputs)}

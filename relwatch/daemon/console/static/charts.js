@@ -86,7 +86,7 @@ async function draw(element, describe) {
     resizing.observe(element);
   }
   drawn.set(element, content);
-  await Plotly.react(element, traces, themed(layout, colours), { displayModeBar: false });
+  await Plotly.react(element, traces, themed(layout, colours), { displayModeBar: false, showTips: false });
 }
 
 /** `describe(colours)` gives Plotly's `traces` and `layout`. */

@@ -9,10 +9,14 @@ import { componentAgainstField } from "../parts/field_check.js";
 import { outageTimeline } from "../parts/outage_timeline.js";
 import { priorAndPosterior, rateOverTime, rateParts } from "../parts/rate.js";
 import { wearPanel } from "../parts/wear.js";
+import { frame } from "../shared_state.js";
 import {
   address, bullets, estimateCell, estimateFigure, figure, joined, notice, panel, quiet, systemLink, table,
 } from "../widgets.js";
 import { componentState } from "./components.js";
+
+/** The curve learns the whole type again for each of its points. Up to this many do so unasked. */
+const CHEAP_POOL = 300;
 
 function record(own) {
   const planned = own.planned_downtime_h > 0 && `${hours(own.planned_downtime_h)} of it planned`;
@@ -44,10 +48,17 @@ export function componentPage(name) {
   const advice = adviceTable();
   const curve = companion(() => get("console/rate-curve", { name }, 300));
   const hasCurve = (own) => own.rate_parts && !own.wear;
+  let asked = false;
+
+  function ask() {
+    asked = true;
+    frame.refresh();
+  }
 
   async function load() {
     const own = await get("console/component", { name });
-    if (hasCurve(own)) curve.follow(own.at);
+    asked ||= (own.of_type?.components ?? 1) <= CHEAP_POOL;
+    if (hasCurve(own) && asked) curve.follow(`${own.failures} ${day(own.at)}`);
     return own;
   }
 
@@ -63,7 +74,7 @@ export function componentPage(name) {
       "div.grid",
       record(own),
       priorAndPosterior(own),
-      hasCurve(own) && rateOverTime(name, curve.value),
+      hasCurve(own) && rateOverTime(name, curve.value, !asked && ask),
       own.rate_parts && rateParts(own),
       componentAgainstField(own),
       outageTimeline(own),

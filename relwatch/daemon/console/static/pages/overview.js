@@ -2,7 +2,7 @@
 
 import { get } from "../daemon.js";
 import { h } from "../dom.js";
-import { counted, day, duration, hoursBetween, percent, sentence, whole } from "../format.js";
+import { counted, day, duration, hoursBetween, percent, sentence, whole, words } from "../format.js";
 import { dueText, headline } from "../parts/advice.js";
 import { forecastFigures, standingBadge } from "../parts/forecast.js";
 import { riskChart } from "../parts/risk_chart.js";
@@ -45,7 +45,7 @@ function nextSteps({ recommendations: { count, entries }, at }) {
       { key: own.id },
       h("span.rank", own.rank),
       h("div.grows", headline(own), own.status === "accepted" && quiet(" · accepted"), h("small", own.reason)),
-      h("span.rank", dueText(own.due, at)),
+      h("span.rank", dueText(own, at)),
     );
   return panel(
     "What to do next",
@@ -71,15 +71,13 @@ function downNow({ down: { count, entries }, components, at }) {
   );
 }
 
-function alerts({ alerts: { count, entries }, at }) {
-  const row = (own) =>
-    h(
-      "li",
-      { key: own.id },
-      h("div.grows", own.summary, h("small", `for ${duration(Math.max(hoursBetween(own.since, at), 0))}`)),
-      badge(SEVERITIES[own.severity], sentence(own.severity)),
-    );
-  const aside = count > entries.length && `${entries.length} of ${whole(count)}`;
+function alerts({ alerts: { count, entries }, now }) {
+  const row = (own) => {
+    const lasted = quiet(` for ${duration(Math.max(hoursBetween(own.since, now), 0))}`);
+    const heading = h("p", badge(SEVERITIES[own.severity], sentence(words(own.kind))), lasted);
+    return h("li", { key: own.id }, h("div.grows", heading, h("small", own.summary)));
+  };
+  const aside = count > entries.length && h("a", { href: "api/v1/alerts" }, `${entries.length} of ${whole(count)}`);
   return panel("Alerts", { aside }, count ? rows(entries.map(row)) : empty("No alert is active."));
 }
 
@@ -122,7 +120,7 @@ function view(content) {
         nextSteps(content),
         warnings.length > 0 && panel("Doubts about the input", {}, bullets(warnings)),
       ),
-      h("div.stack", downNow(content), alerts(content), health(content)),
+      h("div.stack", downNow(content), alerts(frame.pulse), health(content)),
     ),
   ];
 }

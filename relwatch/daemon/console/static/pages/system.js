@@ -35,20 +35,22 @@ function forecast(own) {
 function longRun(own) {
   const { safety, bounds, target } = own;
   const sil = (band) => (band ? `SIL ${band} band` : "no SIL band");
+  const steady = own.importance_basis === "long-run";
   const figures = [
-    ["Availability", own.unavailability, availability],
-    ["With planned work", own.unavailability_with_planned_work, availability],
-    ["Unavailability", own.unavailability, number],
+    steady && ["Availability", own.unavailability, availability],
+    steady && ["With planned work", own.unavailability_with_planned_work, availability],
+    steady && ["Unavailability", own.unavailability, number],
     ["Mean time to failure", own.mttf_h, duration],
-    ["Failure frequency", own.failure_frequency, perYear],
-    ["Mean down time", own.mean_down_time_h, hours],
+    steady && ["Failure frequency", own.failure_frequency, perYear],
+    steady && ["Mean down time", own.mean_down_time_h, hours],
     target?.figure === "pfd_avg" && [`PFDavg, ${sil(safety.sil_low_demand)}`, safety.pfd_avg, number],
     target?.figure === "pfh" && [`PFH, ${sil(safety.sil_high_demand)}`, safety.pfh, perHour],
   ].filter((entry) => entry && entry[1].point != null);
   return panel(
     "In the long run",
     {},
-    figures.length ? h("dl.figures", figures.map((entry) => estimateFigure(...entry))) : empty("It has no steady state."),
+    h("dl.figures", figures.map((entry) => estimateFigure(...entry))),
+    !steady && h("p.hint", "It has no steady state, because something in it ages or is never restored."),
     bounds && h("small", `The unavailability lies between ${number(bounds.lower)} and ${number(bounds.upper)}.`),
   );
 }
@@ -97,5 +99,5 @@ export function systemPage(name, { part }) {
       method(own),
     ),
   ];
-  return { title: name, load: () => get("console/system", { name, part }), view };
+  return { title: name, load: () => get("console/system", { name, part, width: Math.max(innerWidth - 80, 600) }), view };
 }

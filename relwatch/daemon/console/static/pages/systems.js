@@ -27,7 +27,7 @@ export function systemsPage(parameters) {
       panel(
         counted(systems.count, "system"),
         {},
-        filters.form(field("Name", filters.input("search", { type: "search" }))),
+        (systems.count > 0 || filters.values.search) && filters.form(field("Name", filters.input("search", { type: "search" }))),
         systems.count ? table(columns, systems.entries, { key: (own) => own.name }) : empty(none),
         filters.pager(systems),
       ),

@@ -2,7 +2,7 @@
 
 import { post } from "../daemon.js";
 import { h } from "../dom.js";
-import { duration, hoursBetween, interval, minute, number, sentence, withUnit } from "../format.js";
+import { counted, duration, hoursBetween, interval, minute, sentence, withUnit } from "../format.js";
 import { badge, bullets, componentLink, field, joined, quiet, systemLink, table } from "../widgets.js";
 import { question } from "./question.js";
 
@@ -11,11 +11,11 @@ export function headline({ headline: action, component, components }) {
   return h("strong", `${action} `, subject);
 }
 
-export function dueText(due, at) {
+export function dueText({ due, action }, at) {
   if (!due) return quiet("–");
   const left = hoursBetween(at, due);
   if (left > 1) return `in ${duration(left >= 72 ? 24 * Math.round(left / 24) : Math.round(left))}`;
-  return left > -24 ? "now" : badge("warning", `${number(Math.floor(-left / 24))} d overdue`);
+  return left > -24 || ["repair", "protect"].includes(action) ? "now" : badge("warning", `${counted(Math.floor(-left / 24), "day")} overdue`);
 }
 
 function benefitCell({ benefit, benefit_unit: unit, benefit_h: downtime }) {
@@ -76,7 +76,7 @@ export function adviceTable() {
       [
         ["#", (own) => quiet(own.rank), "tight"],
         ["What and why", explained, "prose"],
-        ["Due", (own) => h("span", { title: minute(own.due) }, dueText(own.due, at)), "tight"],
+        ["Due", (own) => h("span", { title: minute(own.due) }, dueText(own, at)), "tight"],
         [`Cost of waiting ${duration(horizon)}`, benefitCell, "number"],
         ["Decision", actions, "number"],
       ],

@@ -2,22 +2,23 @@
 
 import { frame } from "../shared_state.js";
 
-/** `follow(at)` asks once per assessment and one at a time. `value` is the answer, or an Error. */
+/** `follow(key)` asks again when the key has changed. `value` is the answer, or an Error. */
 export function companion(request) {
   let busy = false;
-  let answered = null;
+  let [wanted, answered] = [null, null];
   const own = {
     value: null,
-    async follow(at) {
-      if (busy || at === answered) return;
+    async follow(key) {
+      wanted = key;
+      if (busy || key === answered) return;
       busy = true;
       const started = performance.now();
       own.value = await request().catch((error) => error);
       frame.redraw();
-      // It rests for as long as it took, so that an open page cannot keep the daemon busy.
-      await new Promise((resolve) => setTimeout(resolve, performance.now() - started));
-      [busy, answered] = [false, at];
-      if (at !== frame.pulse.at) frame.refresh();
+      // It rests for twice as long as it took, so that an open page cannot keep the daemon busy.
+      await new Promise((resolve) => setTimeout(resolve, 2 * (performance.now() - started)));
+      [busy, answered] = [false, own.value instanceof Error ? null : key];
+      if (wanted !== key) frame.refresh();
     },
   };
   return own;

@@ -19,7 +19,7 @@ function told({ start, end, open }) {
   return `${minute(start)}, ${duration(hoursBetween(start, end))}${open ? " so far" : ""}`;
 }
 
-export function outageTimeline({ name, timeline, since, at }) {
+export function outageTimeline({ name, timeline, since }) {
   const lanes = LANES.filter(([key]) => timeline[key].length);
   const aside = h("a", { href: address("events", null, { component: name }) }, "Its events");
   if (!lanes.length) return panel("Outages", { wide: true, aside }, empty(`None is on record since ${minute(since)}.`));
@@ -33,19 +33,20 @@ export function outageTimeline({ name, timeline, since, at }) {
       line: { color: colours[colour], width: 6 },
       marker: { color: colours[colour], symbol, opacity: 1, line: { width: 1, color: colours[colour] }, size: timeline[key].flatMap(() => [9, 0, 0]) },
       hoverinfo: "text",
-      cliponaxis: false,
     })),
     layout: {
       showlegend: false,
+      uirevision: name,
       hovermode: "closest",
-      xaxis: { type: "date", range: [since, at].map(wallClock) },
+      dragmode: "zoom",
+      xaxis: { type: "date", fixedrange: false, range: [since, timeline.until].map(wallClock) },
       yaxis: { range: [lanes.length - 0.4, -0.6], tickvals: [...lanes.keys()], ticktext: lanes.map(([, label]) => label), ticklabelstandoff: 8 },
     },
   });
   const cut = lanes.some(([key]) => timeline[key].length === timeline.most);
   return panel(
     "Outages",
-    { wide: true, aside, hint: cut && `Each row shows its latest ${timeline.most} entries.` },
+    { wide: true, aside, hint: `Drag to look closer, and double-click to go back.${cut ? ` Each row shows its latest ${timeline.most} entries.` : ""}` },
     chart(`Outages of ${name} over time`, 80 + 28 * lanes.length, describe),
   );
 }

@@ -28,8 +28,13 @@ export function priorAndPosterior({ name, prior, posterior, densities, wear }) {
   );
 }
 
-export function rateOverTime(name, points) {
+/** With `ask`, it has not been asked for yet. */
+export function rateOverTime(name, points, ask) {
   const title = "Rate over time";
+  if (ask) {
+    const aside = h("button.small", { onclick: ask }, "Work it out");
+    return panel(title, { aside }, empty("Its type has many components, so this can take a minute."));
+  }
   if (points instanceof Error) return panel(title, {}, notice("warning", points.message));
   if (!points?.length) return panel(title, {}, empty(points ? "It has no time on record yet." : "Working it out…"));
   const describe = (colours) => {

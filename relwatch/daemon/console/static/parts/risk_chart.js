@@ -5,6 +5,14 @@ import { later, number, wallClock } from "../format.js";
 
 export const RISK_AXIS = "Probability of being down";
 
+/** Drawn straight on a logarithmic axis, a first step from 0 would look like a time of no risk. */
+export function withOnset(curve) {
+  const shares = [0, 0.01, 0.03, 0.1, 0.2, 0.35, 0.5, 0.75];
+  const filled = ([first, second, ...rest]) => [...shares.map((own) => first + own * (second - first)), second, ...rest];
+  if (curve.time_h.length < 2) return curve;
+  return Object.fromEntries(Object.entries(curve).map(([key, values]) => [key, filled(values)]));
+}
+
 export const timesOf = (curve, at) => curve.time_h.map((h) => wallClock(later(at, h)));
 
 /** The limit that a target sets on the mean of Q(t), unless it is about a frequency. */
@@ -16,10 +24,10 @@ export function targetLine(target, x, colours) {
 
 /** A curve starts at 0, where a logarithmic axis cannot follow: its first moments set no range. */
 export const settled = ({ time_h: times, unavailability }, values = unavailability) =>
-  values.filter((_, place) => times[place] >= times.at(-1) / 50);
+  values.filter((_, place) => times[place] >= times.at(-1) / 30);
 
 export function riskChart(name, { forecast, target }, at, height) {
-  const { curve } = forecast;
+  const curve = withOnset(forecast.curve);
   return chart(`Forecast probability that ${name} is down`, height, (colours) => {
     const x = timesOf(curve, at);
     const aim = targetLine(target, x, colours);

@@ -12,27 +12,27 @@ const label = (job) => `${sentence(job.action)} ${job.component}`;
 const linked = (job) => [`${sentence(job.action)} `, componentLink(job.component)];
 
 function timeline({ at, horizon_h: horizon, windows }, jobs) {
-  return chart("The schedule on a timeline", 110 + 28 * jobs.length, (colours) => {
-    // Each span is a thick line. Its square marker keeps an hour's job in sight on an axis of months.
-    const spans = (name, entries, color, symbol, size) => ({
+  const spanH = 1.02 * Math.max(horizon, ...jobs.map((job) => hoursBetween(at, job.end)));
+  return chart("The schedule on a timeline", 120 + 32 * jobs.length, (colours) => {
+    // Each span is a thick line. A stroke at each end keeps an hour's job in sight on an axis of months.
+    const spans = (name, entries, color, size) => ({
       name,
       x: entries.flatMap(([own]) => [wallClock(own.start), wallClock(own.end), null]),
       y: entries.flatMap(([, row]) => [row, row, null]),
       text: entries.flatMap(([own, , told]) => Array(3).fill(literal(`${told}: ${minute(own.start)} to ${minute(own.end)}`))),
       mode: "lines+markers",
       line: { color, width: size },
-      marker: { color, symbol, size },
+      marker: { symbol: "line-ns", size: size / 1.4, line: { color, width: 2 } },
       hoverinfo: "text",
-      cliponaxis: false,
     });
     const ofKind = (shutdown) => windows.filter((own) => own.shutdown === shutdown).map((own) => [own, -1, own.name]);
     const due = {
       name: "Due",
       x: jobs.map((job) => job.due && wallClock(new Date(job.due) < new Date(at) ? at : job.due)),
-      y: jobs.map((_, row) => row),
+      y: jobs.map((_, row) => row - 0.42),
       text: jobs.map((job) => `Due ${minute(job.due)}`),
       mode: "markers",
-      marker: { color: colours.ink, symbol: "diamond-open", size: 13 },
+      marker: { color: colours.ink, symbol: "triangle-down", size: 9 },
       hoverinfo: "text",
     };
     const shade = ([own]) => ({
@@ -41,15 +41,17 @@ function timeline({ at, horizon_h: horizon, windows }, jobs) {
     });
     return {
       traces: [
-        spans("Job", jobs.map((job, row) => [job, row, label(job)]), colours.trace, "square", 9),
+        spans("Job", jobs.map((job, row) => [job, row, label(job)]), colours.trace, 14),
         due,
-        spans("Window", ofKind(false), colours.quiet, "line-ns", 9),
-        spans("Shutdown", ofKind(true), colours.planned, "square", 12),
+        spans("Window", ofKind(false), colours.quiet, 5),
+        spans("Shutdown", ofKind(true), colours.planned, 12),
       ].filter((own) => own.x.length),
       layout: {
         hovermode: "closest",
         shapes: [...ofKind(true), ...ofKind(false)].slice(0, 200).map(shade),
-        xaxis: { type: "date", range: [later(at, -horizon / 60), later(at, horizon)].map(wallClock) },
+        dragmode: "zoom",
+        uirevision: "schedule",
+        xaxis: { type: "date", fixedrange: false, range: [later(at, -spanH / 60), later(at, spanH)].map(wallClock) },
         yaxis: {
           range: [jobs.length - 0.4, windows.length ? -1.6 : -0.6],
           tickvals: [-1, ...jobs.keys()],
@@ -67,7 +69,7 @@ const JOB_COLUMNS = [
   ["Takes", (own) => duration(hoursBetween(own.start, own.end)), "number"],
   ["Window", (own) => own.window ?? "–"],
   ["Crew", (own) => own.crew ?? "–"],
-  ["Due", (own) => [minute(own.due), " ", own.late_h >= 24 && badge("warning", `${duration(own.late_h)} late`)], "tight"],
+  ["Due", (own) => [minute(own.due), " ", own.late_h >= 24 && own.action !== "repair" && badge("warning", `${duration(own.late_h)} late`)], "tight"],
 ];
 
 export function schedulePanel(schedule) {
@@ -83,7 +85,7 @@ export function schedulePanel(schedule) {
   ].filter(Boolean);
   return panel(
     "Schedule",
-    { aside: [`Next ${duration(schedule.horizon_h)}`, download("ics", "iCalendar"), download("csv", "CSV")] },
+    { aside: [download("ics", "iCalendar"), download("csv", "CSV")] },
     jobs.length
       ? [timeline(schedule, jobs.slice(0, MOST_DRAWN)), table(JOB_COLUMNS, jobs.slice(0, MOST_LISTED), { key: (own) => own.id })]
       : empty(unplaced.length ? "No job could be placed." : "No repair, replacement or test is due in this time."),

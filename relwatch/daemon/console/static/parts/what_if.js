@@ -9,15 +9,15 @@ import {
   bullets, empty, estimateCell, estimateFigure, field, figure, form, joined, notice, panel, refusal, submit, systemLink, table,
 } from "../widgets.js";
 import { componentInput } from "./component_input.js";
-import { RISK_AXIS, settled, timesOf } from "./risk_chart.js";
+import { RISK_AXIS, settled, timesOf, withOnset } from "./risk_chart.js";
 
 const MOST_SUGGESTED = 500;
 
 function verdict(name, own, { out }) {
   if (own.goes_down) return notice("alarm", h("strong", `This takes ${name} down.`));
-  const points = own.new_single_points.length > 0 && ` One failure of ${listing(own.new_single_points)} would then take it down.`;
+  const points = own.new_single_points.length > 0 && ` It would then depend on each of these alone: ${listing(own.new_single_points)}.`;
   const still = own.counted_down.length > 0 && ` Counted as still down: ${listing(own.counted_down)}.`;
-  if (!out.length || !own.budget) return null;
+  if (!out.length || own.budget?.met == null) return (points || still) && notice("normal", points, still);
   const told = own.budget.met ? "Within the risk budget." : "Over the risk budget.";
   return notice(own.budget.met ? "normal" : "warning", h("strong", told), points, still);
 }
@@ -27,7 +27,7 @@ function outageFigures({ budget, added_downtime_h: downtime, added_failure_proba
   return h(
     "dl.figures",
     budget && figure("May last", `${budget.beyond_search ? "≥\u00a0" : ""}${duration(budget.allowed_h)}`, `for a budget of ${limit}`),
-    estimateFigure("Added downtime", downtime, hours),
+    estimateFigure("Added downtime", downtime, duration),
     estimateFigure("Added chance of an outage", chance, percent),
   );
 }
@@ -44,12 +44,12 @@ function comparison({ baseline, scenario }, horizon) {
 
 function profile(name, { baseline, scenario }, at) {
   return chart(`Risk profile of ${name}, as it is and what if`, 280, (colours) => {
-    const trace = (label, { curve }, style) => line(label, timesOf(curve, at), curve.unavailability, number, style);
+    const trace = (label, curve, style) => line(label, timesOf(curve, at), curve.unavailability, number, style);
     const shown = [...settled(baseline.curve), ...settled(scenario.curve), Math.max(...scenario.curve.unavailability)];
     return {
       traces: [
-        trace("As it is", baseline, { color: colours.quiet, dash: "dot" }),
-        trace("What if", scenario, { color: colours.planned }),
+        trace("As it is", withOnset(baseline.curve), { color: colours.quiet, dash: "dot" }),
+        trace("What if", withOnset(scenario.curve), { color: colours.planned }),
       ],
       layout: { xaxis: { type: "date" }, yaxis: logAxis(RISK_AXIS, shown, 8) },
     };
@@ -90,12 +90,12 @@ export function whatIf(name) {
     frame.redraw();
   }
 
-  function ask({ from, lasts, budget, parameter, value }, element) {
+  function ask({ from, lasts, budget, parameter, value, intervals }, element) {
     const out = new FormData(element).getAll("out").filter(Boolean);
     const outage = out.length ? [...out.map((own) => ["out", own]), ["from", from], ["for", lasts], ["budget", budget]] : [];
     const change = parameter ? [["set", `${parameter}=${value}`]] : [];
     const search = new URLSearchParams([...outage, ...change].filter(([, given]) => given));
-    job.run(() => get(`api/v1/what-if?${search}`, {}, 600));
+    job.run(() => get(`api/v1/what-if?${search}${intervals ? "" : "&draws=0"}`, {}, 600));
   }
 
   function another() {
@@ -117,13 +117,14 @@ export function whatIf(name) {
           h("button", { type: "button", onclick: another }, "One more"),
           field("From, if not now", h("input", { name: "from", type: "datetime-local" })),
           field("For", h("input", { name: "lasts", value: "8 h" })),
-          field("Risk budget, if not the target's", h("input", { name: "budget", placeholder: "0.5 h or 0.1 %" })),
+          field("Own risk budget", h("input", { name: "budget", placeholder: "0.5 h or 0.1 %" })),
         ),
         h(
           "div.fields",
           field("Change the parameter", h("input", { name: "parameter", list: "parameters", autocomplete: "off", onfocus: suggestParameters }), "long"),
           h("datalist", { id: "parameters" }, parameters?.slice(0, MOST_SUGGESTED).map(option)),
           field("To a value, or by a factor", h("input", { name: "value", placeholder: "4 h or x2" })),
+          h("label.tick", h("input", { type: "checkbox", name: "intervals" }), " With intervals, which takes longer"),
           submit("Work it out", job),
         ),
       ),

@@ -1,0 +1,131 @@
+"""A real browser on daemons of its own: odd names, a token, a lost daemon, a large plant."""
+
+import re
+from urllib.parse import quote
+
+from playwright.sync_api import expect
+
+from tests.support.plants import at, event, one_system
+
+UNIT = {"failure_rate": "1e-3/h", "repair_time": "5 h"}
+PAIR = one_system({"A": UNIT, "B": UNIT}, {"all": ["A", "B"]}, observed_since=at(0))
+ODD = '<img src=x><b>"&lt;%{y}/#?'
+NOTE = "<script>document.title = 'x'</script><i>note</i>"
+
+
+def test_names_and_notes_stay_text_in_pages_diagrams_charts_and_the_report(daemon, tab):
+    plant = {
+        "name": ODD,
+        "observed_since": at(0),
+        "types": {ODD: UNIT},
+        "components": {ODD: {"type": ODD}, "B": UNIT},
+        "systems": {f"s{ODD}": {"fails_when": {"all": [ODD, "B"]}}},
+    }
+    server = daemon(plant).ready()
+    server.post([event(5, "failure", ODD, note=NOTE)])
+    server.http.post("/api/v1/events", content=NOTE)
+    server.until(lambda result: result["events"] == 1)
+    name = quote(ODD, safe="")
+    for place, where, text in [
+        ("", "main", f"Repair {ODD}"),
+        (f"systems/s{name}", "svg.diagram", ODD),
+        (f"systems/s{name}", ".chart:has(.barlayer .trace)", f"{ODD} failure rate"),
+        (f"components/{name}", "h1", ODD),
+        ("maintenance", ".chart", f"Repair {ODD}"),
+        ("events", "main", NOTE),
+        ("events?show=quarantine", "main code", NOTE),
+    ]:
+        page = tab.open(server, place)
+        expect(page.locator(where)).to_contain_text(text)
+        assert page.locator("body :is(img, b, i, script)").count() == 0
+    page.goto(f"{server.url}/console/report")
+    expect(page.locator("svg.diagram")).to_contain_text(ODD)
+    assert page.title().startswith(ODD)
+    assert page.locator("img, b, i, script").count() == 0
+
+
+def test_events_are_logged_found_and_retracted_by_hand(daemon, tab):
+    server = daemon(PAIR | {"timezone": "Asia/Tokyo"}).ready()
+    server.post([event(1, "failure", outage="wo-1"), event(2, "failure", "B", note="100% dry")])
+    server.until(lambda result: result["events"] == 2)
+    page, log = tab.open(server, "events"), tab.panel("Log an event")
+
+    def enter(what, component, **fields):
+        log.get_by_label("What happened").select_option(label=what)
+        log.get_by_label("Component").fill(component)
+        for label, value in fields.items():
+            log.get_by_label(re.compile(f"^{label}")).fill(value)
+        log.get_by_role("button", name="Log it").click()
+
+    # 13:00 in Tokyo is 04:00 UTC. The repair has to find the key of the open outage by itself.
+    enter("Repair", "A", When="2024-01-01T13:00")
+    expect(log).to_contain_text("Logged: repair of A at 2024-01-01 13:00")
+    result = server.until(lambda result: result["components"]["A"]["state"] == "up")
+    assert result["components"]["A"]["downtime_h"] == 3
+    for what, component, refusal in [
+        ("Repair", "A", "no open failure"),
+        ("Failure", "B", "already on record as down"),
+        ("Failure", "a", 'Did you mean "A"'),
+    ]:
+        enter(what, component)
+        expect(log.get_by_role("alert")).to_contain_text(refusal)
+        tab.forgive(422)
+    enter("Human error in a task", "A", Task="align")
+    rows = tab.panel("Journal").locator("tbody tr")
+    expect(rows.filter(has_text="Human error")).to_contain_text("task: align")
+    assert server.get("status")["quarantined"] == 0
+
+    page.get_by_label("Search names and notes").fill("0% D")
+    expect(rows).to_have_count(1)
+    rows.get_by_role("button", name="Retract").click()
+    page.get_by_role("dialog").get_by_role("button", name="Retract").click()
+    expect(rows).to_contain_text("Retracted")
+    assert server.until(lambda result: result["components"]["B"]["state"] == "up")
+
+
+def test_it_asks_for_the_token_and_says_when_it_has_lost_the_daemon(daemon, tab):
+    server = daemon(PAIR, RELWATCH_HTTP_TOKEN="sésame").ready()
+    for route in ("/", "/console/overview", "/console/report", "/console/events"):
+        assert server.http.get(route).status_code == 401
+    page = tab.open(server, "systems/s")
+    page.get_by_label("Token").fill("open")
+    page.keyboard.press("Enter")
+    expect(page.get_by_role("alert")).to_contain_text("not the token")
+    page.get_by_label("Token").fill("sésame")
+    page.keyboard.press("Enter")
+    expect(page.locator("h1")).to_have_text("s")
+    tab.settled()
+    tab.forgive(401)
+    tab.forgive(403)
+    [cookie] = page.context.cookies()
+    assert cookie["httpOnly"] and "same" not in cookie["value"]
+    for value, status in ((cookie["value"], 200), (f"9{cookie['value']}", 401)):
+        asked = {"Cookie": f"{cookie['name']}={value}"}
+        assert server.http.get("/api/v1/status", headers=asked).status_code == status
+
+    server.kill()
+    expect(page.get_by_role("alert")).to_contain_text("No contact with relwatch")
+    expect(page.locator("main")).to_have_class("outdated")
+    server.ready()
+    expect(page.get_by_role("alert")).to_have_count(0)
+    page.get_by_role("button", name="Sign out").click()
+    expect(page.get_by_label("Token")).to_be_visible()
+    tab.forgive(401)
+    tab.forgive("net::ERR_")
+
+
+def test_a_large_fleet_comes_a_page_at_a_time(daemon, tab):
+    names = [f"P-{number:05}" for number in range(2_000)]
+    fleet = {"types": {"pump": UNIT}, "components": {name: {"type": "pump"} for name in names}}
+    server = daemon(fleet | {"observed_since": at(0)})
+    server.environment["RELWATCH_ASSESSMENT_INTERVAL"] = "1 h"
+    server.ready().post([event(1, "failure", name) for name in names[::20]])
+    page = tab.open(server)
+    expect(page.locator("h1")).to_have_text("100 of 2,000 components have failed")
+    tab.panel("Down now").get_by_role("link", name="100 of 2,000").click()
+    page.get_by_role("button", name="Next").click()
+    expect(page.locator(".pager")).to_contain_text("51 to 100 of 100")
+    page.get_by_label("Name", exact=True).fill("p-0190")
+    expect(page.locator("tbody tr")).to_have_text([re.compile("P-01900.*Failed")])
+    for route in ("overview", "components", "recommendations", "names", "events"):
+        assert len(server.http.get(f"/console/{route}").raise_for_status().content) < 60_000
