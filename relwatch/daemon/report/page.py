@@ -9,6 +9,7 @@ from relwatch.daemon.console.assets import asset
 from relwatch.daemon.console.board import Board
 from relwatch.daemon.report import plots, wording
 from relwatch.models.errors import counted
+from relwatch.models.systems.question import Method
 
 _MOST_SYSTEMS, _MOST_COMPONENTS, _MOST_PLOTTED, _MOST_ADVICE = 30, 200, 30, 50
 _DIAGRAM_WIDTH = 1000
@@ -47,6 +48,10 @@ def report_page(board: Board, file_sha256: str | None = None) -> str:
         (own := board.system(name, widest=_DIAGRAM_WIDTH)) | {"plot": plots.risk_plot(own)}
         for name in list(board.standings)[:_MOST_SYSTEMS]
     ]
+    question, used = board.situation.question, {own["method"] for own in result["systems"].values()}
+    # The daemon does not wait for a simulation. The command would, unless it is given the method.
+    hurried = question.effort is None and question.method is Method.AUTO and bool(used)
+    named = hurried and used in ({Method.EXACT}, {Method.MARKOV_CUTS})
     return templates.get_template("report.html").render(
         result=result,
         verdict=board.verdict,
@@ -55,7 +60,9 @@ def report_page(board: Board, file_sha256: str | None = None) -> str:
         components=components,
         rates=plots.rate_plot(components[:_MOST_PLOTTED]),
         recommendations=board.ranked[:_MOST_ADVICE],
-        question=board.situation.question,
+        question=question,
+        method=min(used) if named else question.method,
+        may_differ=hurried and not named,
         timezone=str(plant.timezone),
         file_sha256=file_sha256,
         version=version("relwatch"),

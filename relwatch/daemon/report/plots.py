@@ -58,10 +58,18 @@ def _round_steps(end: float) -> list[float]:
     return [place * step for place in range(int(end / step + 1e-9) + 1)]
 
 
+def _with_onset(values: Sequence[float]) -> list[float]:
+    """Drawn straight on a logarithmic axis, a first step from 0 would look like no risk."""
+    first, second, *rest = (own or 0.0 for own in values)
+    shares = (0, 0.01, 0.03, 0.1, 0.2, 0.35, 0.5, 0.75)
+    return [*(first + own * (second - first) for own in shares), second, *rest]
+
+
 def risk_plot(system: Document) -> RiskPlot | None:
     curve = (system["forecast"] or {}).get("curve")
-    if not curve or not curve["time_h"]:
+    if not curve or len(curve["time_h"]) < 2:
         return None
+    curve = {key: _with_onset(values) for key, values in curve.items()}
     times_h, target = curve["time_h"], system["target"]
     limit = target["limit"] if target and target["figure"] != "pfh" else None
     series = [curve[key] for key in ("unavailability", "p05", "p95") if key in curve]
@@ -70,7 +78,7 @@ def risk_plot(system: Document) -> RiskPlot | None:
         value
         for own in series
         for t, value in zip(times_h, own, strict=True)
-        if 50 * t >= times_h[-1]
+        if 30 * t >= times_h[-1]
     ]
     peak = max(own or 0 for own in series[-1])
     y = LogScale.holding([*settled, peak, limit], _CURVE_BOTTOM, _TOP)

@@ -1,5 +1,40 @@
-"""The commands for the report."""
+"""The command for the report."""
+
+from pathlib import Path
+from typing import Annotated
 
 import typer
 
+from relwatch.daemon.cli.options import (
+    AtOption,
+    DataOption,
+    DrawsOption,
+    MethodOption,
+    PlantArgument,
+    SeedOption,
+)
+
 app = typer.Typer()
+
+
+@app.command()
+def report(
+    plant: PlantArgument,
+    data: DataOption,
+    output: Annotated[
+        Path | None, typer.Option("--output", "-o", metavar="FILE", help="Default: print it.")
+    ] = None,
+    at: AtOption = None,
+    horizon: Annotated[str, typer.Option(metavar="720h", help="How far to forecast.")] = "720h",
+    position: Annotated[
+        int | None, typer.Option(metavar="N", help="Read the journal only up to this position.")
+    ] = None,
+    method: MethodOption = "auto",
+    draws: DrawsOption = None,
+    seed: SeedOption = 0,
+) -> None:
+    """Write an assessment as one printable HTML file."""
+    from relwatch.daemon.cli import figures, report
+
+    options = figures.options(horizon, "--horizon", draws, seed, method)
+    report.write(plant, data, options, at, position, output)
