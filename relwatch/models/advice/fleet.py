@@ -87,7 +87,9 @@ class Fleet:
         if left_h > 0 and age.pace <= 0:
             return NEVER
         due = later(self._situation.record.at, left_h / age.pace if left_h > 0 else left_h)
-        return (due + SECOND) // _MINUTE * _MINUTE
+        # Hard running can make a part older than its time in place.
+        fitted = self._situation.record.components[name].start if age.since == DAWN else age.since
+        return (max(due, fitted) + SECOND) // _MINUTE * _MINUTE
 
     def policy(self) -> Recommendation:
         situation, group, names = self._situation, self._group, self.names

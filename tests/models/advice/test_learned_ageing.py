@@ -87,3 +87,5 @@ def test_hard_running_brings_the_replacement_forward_by_the_wear_that_it_left():
     assert advice["figures"]["replacement_age_h"] == close(BEST_H, 1e-5)
     assert advice["figures"]["age_h"] == close(150 + 4 * 50, 1e-5)
     assert due_h(advice) == pytest.approx(200 + BEST_H - 350, abs=0.02)
+    events = [event(0, "operating_mode", mode="full")]
+    assert due_h(only(assessed({"components": {"A": unit}}, events, 200), "replace")) == 0
