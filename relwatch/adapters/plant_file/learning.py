@@ -22,7 +22,7 @@ from relwatch.models.plant.learning import (
     Stress,
     Task,
 )
-from relwatch.models.plant.plant import Plant
+from relwatch.models.plant.plant import Plant, Standby
 from relwatch.models.plant.signals import Sensor, Signal, converted
 
 _PLAUSIBLE_KELVIN = 120.0
@@ -52,7 +52,22 @@ def read(source: Source, plant: Plant) -> Plant:
         ),
         source.form.coincidence_window,
     )
-    return replace(plant, learning=learning)
+    for name, own in components.items():
+        stated = plant.components[name].modes[0].probability
+        if own.on_demand and stated and not math.isclose(stated, own.on_demand.mean):
+            told = f'"{name}" has both "probability" and "failure_on_demand". Keep one.'
+            raise source.components.error(entries[name], told, "failure_on_demand")
+    ties = (_switched(source, t, learning) if isinstance(t, Standby) else t for t in plant.ties)
+    return replace(plant, learning=learning, ties=tuple(ties))
+
+
+def _switched(source: Source, standby: Standby, learning: Learning) -> Standby:
+    """Its members' failure on demand is that of its switch."""
+    priors = [own.mean for name in standby.members if (own := learning.of(name).on_demand)]
+    if priors and "switch_success" in source.form.standby[standby.name].model_fields_set:
+        told = 'its members state "failure_on_demand", which is 1 − "switch_success". Keep one.'
+        raise source.document.error(("standby", standby.name, "switch_success"), told)
+    return replace(standby, switch_success=1 - max(priors)) if priors else standby
 
 
 def _conditions(source: Source, name: str, entry: str) -> Conditions:

@@ -15,7 +15,7 @@ from relwatch.models.assessment.assessor import Assessor
 from relwatch.models.errors import InputError, counted
 from relwatch.models.estimates.counts import CountLaw
 from relwatch.models.history.record import Record
-from relwatch.models.history.spans import intersect, length
+from relwatch.models.history.spans import contains, intersect, length
 from relwatch.models.instants import HOUR, Instant, iso, to_datetime
 from relwatch.models.systems.figures import ModelIdentity
 
@@ -87,7 +87,9 @@ def backtest(
         forecaster, actual = assessor.forecaster(record_at(start - 1), hours), 0
         for name, share in shares.items():
             first, last = (bisect_left(times[name], edge) for edge in (start, end))
-            count = sum(own.repeats for own in whole.timelines[name].counted[first:last])
+            timeline = whole.timelines[name]
+            within = timeline.counted[first:last]
+            count = sum(own.repeats for own in within if contains(timeline.watched, own.start))
             law = _thinned(forecaster.failures([name], hours), share)
             scores.append(max(law.log_probability(count), _WORST_SCORE))
             covered.append(_covered(law, count))

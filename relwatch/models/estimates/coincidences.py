@@ -19,7 +19,7 @@ from scipy.special import gammainc
 from relwatch.models.arrays import Array, Indices
 from relwatch.models.estimates.evidence import HUMAN, Failure
 from relwatch.models.history.record import Record
-from relwatch.models.instants import DAY, HOUR, to_datetime
+from relwatch.models.instants import DAWN, DAY, HOUR, to_datetime
 from relwatch.models.plant.plant import CommonCause, Plant
 
 _NEIGHBOURS = 64
@@ -110,11 +110,15 @@ def shocks(
 ) -> Shocks:
     among = [own for mode in cause.modes for own in failures[mode] if own.cause != HUMAN]
     others = {tie.name for tie in plant.ties if isinstance(tie, CommonCause)} - {cause.name}
-    count, shares = 0.0, {own: 1.0 for own in among if own.cause == cause.name}
+    shares = {own: 1.0 for own in among if own.cause == cause.name}
+    count, struck_at, hit = 0.0, DAWN, set[str]()
+    for own in sorted(shares, key=lambda own: own.time):
+        if own.component in hit or own.sound_at > struck_at + DAY:
+            count, struck_at, hit = count + 1, own.time, set()
+        hit.add(own.component)
     for each in _by_kind([own for own in among if own.cause not in others], plant, record):
         groups = _groups(*each.pairs())
         grouped = {place for group in groups for place in group}
-        count += sum(own in shares for n, own in enumerate(each.failures) if n not in grouped)
         clusters = [[each.failures[place] for place in group] for group in groups]
         unnamed = sum(not any(own in shares for own in cluster) for cluster in clusters)
         # The shocks' own failures are no source of chance coincidences, so the two are solved
@@ -124,10 +128,10 @@ def shocks(
         for _ in range(20 if unnamed else 0):
             struck = beyond / len(clusters) * len(grouped) / len(each.failures) + named
             beyond = max(unnamed - by_chance * (1 - min(struck, 1)) ** 2, 0)
+        count += beyond
         for cluster in clusters:
             share = 1.0 if any(own in shares for own in cluster) else beyond / unnamed
             shares |= dict.fromkeys(cluster, share)
-            count += share
     return Shocks(count, shares)
 
 

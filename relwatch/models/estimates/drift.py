@@ -34,6 +34,7 @@ _HALF_LIVES = 2.0 ** np.arange(-1, 6.1)
 """In periods. Members get none below 2: what passes sooner is a cluster, and no rate."""
 _LEVEL_WEIGHTS = (1.0, 4.0, 16.0, 64.0)
 _STEADY = 1e9
+_BURST = 3
 _SHOCKS = (0.0, *(2.0 ** np.arange(-9, 2.1, 0.5)).tolist())
 _USUAL_SHOCK = 0.25
 """The prior mean of a shock's standard deviation, which is exponential."""
@@ -103,20 +104,32 @@ def pattern(counts: Array, exposures: Array, freedom: Freedom) -> Pattern:
 
 
 def level(counts: Array, exposures: Array, known: Pattern, *, members_differ: bool) -> Level:
-    expected = _expected(counts, exposures, members_differ=members_differ)
-    totals, candidate = counts.sum(axis=0), _candidates([known])
+    totals, expected = _totals(counts, exposures, members_differ=members_differ)
+    candidate = _candidates([known])
     means, variances = (own[:, 0] for own in _forecasts(totals, expected, candidate))
     doubt = ((1 + variances[:-1]) * (1 + known.shock_variance) - 1) / known.dispersion
     past = means[:-1] * (1 + doubt * totals) / (1 + doubt * means[:-1] * expected)
     return Level(past, float(means[-1]), float(variances[-1]))
 
 
-def _expected(counts: Array, exposures: Array, *, members_differ: bool) -> Array:
-    """The totals that constant rates give, so that a change of members is no change of level."""
-    overall = max(counts.sum(), 1e-9) / exposures.sum()
-    own = (1 + counts.sum(axis=1)) / (1 + overall * exposures.sum(axis=1))
-    expected = own @ exposures if members_differ else exposures.sum(axis=0)
-    return np.asarray(expected * overall * exposures.sum() / expected.sum())
+def _totals(counts: Array, exposures: Array, *, members_differ: bool) -> tuple[Array, Array]:
+    """Per period, the failures and what constant rates give. A change of members moves both.
+
+    A burst of one member says nothing of the others, so it counts only up to a limit that they set.
+    """
+    usual = _usual(counts, exposures, members_differ=members_differ)
+    if members_differ:
+        others = (1 + counts.sum(axis=0) - counts) / (1 + usual.sum(axis=0) - usual)
+        counts = np.minimum(counts, _BURST * (1 + usual * np.maximum(others, 1)))
+        usual = _usual(counts, exposures, members_differ=True)
+    return counts.sum(axis=0), usual.sum(axis=0)
+
+
+def _usual(counts: Array, exposures: Array, *, members_differ: bool) -> Array:
+    total = max(counts.sum(), 1e-9)
+    own = (1 + counts.sum(axis=1)) / (1 + total * exposures.sum(axis=1) / exposures.sum())
+    usual = own[:, None] * exposures if members_differ else exposures
+    return np.asarray(usual * total / usual.sum())
 
 
 def _candidates(patterns: Sequence[Pattern]) -> Array:
@@ -139,8 +152,7 @@ def _forecasts(totals: Array, expected: Array, candidates: Array) -> tuple[Array
 
 
 def _fitted(counts: Array, exposures: Array, freedom: Freedom) -> Pattern:
-    totals = counts.sum(axis=0)
-    expected = _expected(counts, exposures, members_differ=freedom.members_differ)
+    totals, expected = _totals(counts, exposures, members_differ=freedom.members_differ)
     levels = [(math.inf, _STEADY)]
     levels += product(_HALF_LIVES.tolist(), _LEVEL_WEIGHTS) if freedom.drifts else ()
 
@@ -167,7 +179,7 @@ def _fitted(counts: Array, exposures: Array, freedom: Freedom) -> Pattern:
     known = with_level(Pattern(), [(1.0, shock) for shock in _SHOCKS])
     for _ in range(2):
         past = level(counts, exposures, known, members_differ=freedom.members_differ).past
-        usual = exposures * past * totals.sum() / (exposures * past).sum()
+        usual = exposures * past * counts.sum() / (exposures * past).sum()
         known = _with_members(counts, usual, known, freedom)
         known = with_level(known, [(known.dispersion, shock) for shock in _SHOCKS])
     return known

@@ -22,13 +22,11 @@ from relwatch.models.events.event import Kind
 from relwatch.models.history.record import Record
 from relwatch.models.history.series import Instants
 from relwatch.models.history.spans import union
-from relwatch.models.instants import HOUR, NEVER, Instant
+from relwatch.models.instants import DAY, HOUR, NEVER, Instant
 from relwatch.models.plant.plant import Mode, Plant
 
 HUMAN = "human"
 _HUMAN_CAUSES = (HUMAN, "human error", "human_error", "human-error")
-_FOUND_WITHIN = HOUR
-"""A failure reported so soon after a test or a failed demand was found by it."""
 _ROUNDS = 30
 
 
@@ -51,9 +49,14 @@ def failures_of(plant: Plant, record: Record, name: str) -> dict[str, list[Failu
     tests = [event.time for event in timeline.of(Kind.TEST)]
     searches = sorted(tests + [event.time for event in timeline.of(Kind.DEMAND) if event.error])
     can_hide = {mode.name: plant.can_hide(mode.name) for mode in component.modes}
+    # Reports lag. One so soon after a test is taken as its finding, and a hidden one even later.
+    interval = min((test.interval_h for test in component.tests), default=0) * HOUR
+    soon, later = (
+        round(min(max(interval / n, HOUR), most)) for n, most in ((50, DAY), (4, 7 * DAY))
+    )
     for outage in timeline.counted:
         mode, time, sound_at = component.mode(outage.mode), outage.start, outage.start
-        searched = _last_before(searches, time + 1) >= time - _FOUND_WITHIN
+        searched = _last_before(searches, time + 1) >= time - soon
         hidden = outage.hidden or (can_hide[mode.name] and (searched or mode.coverage == 0))
         if hidden:
             limits_h = [2 * mode.hidden_repair_time.mean, NEVER / HOUR]
@@ -61,7 +64,7 @@ def failures_of(plant: Plant, record: Record, name: str) -> dict[str, list[Failu
             sound_at = max(
                 record.components[name].start,
                 time - round(min(limits_h) * HOUR),
-                _last_before(tests, time - _FOUND_WITHIN),
+                _last_before(tests, time - later),
                 _last_before(timeline.renewals, time),
             )
         cause = HUMAN if outage.cause.casefold() in _HUMAN_CAUSES else outage.cause

@@ -1,6 +1,7 @@
 """Each rate explained, and set against its design and its peers."""
 
 import math
+from bisect import bisect_right
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from functools import cache
@@ -29,6 +30,9 @@ from relwatch.models.estimates.posterior import Parameter, Posteriors, Role
 from relwatch.models.estimates.predictive import Forecaster
 from relwatch.models.estimates.repairs import repair_times
 from relwatch.models.estimates.wear_out import FEWEST_FAILURES, wear_out
+from relwatch.models.events.event import Kind
+from relwatch.models.history.timeline import Timeline
+from relwatch.models.instants import DAY, Instant
 
 _FEWEST_PEERS = 3
 _TIMES_PEERS = 2
@@ -36,6 +40,11 @@ _ACTOR_MEMORY_H = 2 * 8760
 """A half-life."""
 _FALSE_ACTOR = 0.05
 """The chance that a type of equal members has a bad actor named."""
+_MOST_UNREAD = 0.2
+_OFTEN_UNREAD = (
+    "was stale or implausible for over a fifth of its record, which can bias the rate (if it is "
+    'sent seldom, raise its "stale_after")'
+)
 _UNTRUSTED = {
     "no readings": "has no readings",
     "stale": "is stale",
@@ -125,7 +134,10 @@ class _Explainer:
 
     def predicted(self, names: Sequence[str]) -> Estimate:
         law = self._forecaster.failures(names, self._horizon_h)
-        return Estimate(law.mean, Spread(law.mean, *map(law.quantile, PERCENTILES)))
+        most = len(names) if all(map(self._forecaster.fails_once, names)) else math.inf
+        return Estimate(
+            law.mean, Spread(law.mean, *(min(law.quantile(p), most) for p in PERCENTILES))
+        )
 
     def group(self, names: Sequence[str]) -> Group:
         """Drift and activation energy are those of its pool with the most failures."""
@@ -199,6 +211,14 @@ class _Explainer:
                 f"Its rate is per running hour. It lately ran {load.present_share:.0%} of the "
                 'time; system figures take it to run always, unless it has a "duty" or is a spare.'
             )
+        timeline = self._learned.record.timelines[name]
+        if load.switches and (
+            idle := sum(_while_stopped(timeline, own.start) for own in timeline.counted)
+        ):
+            yield (
+                f"{counted(idle, 'failure')} came over a day after a stop, with no start since. If "
+                "starts were lost, its running hours are too few and its rate too high."
+            )
         failures = (f for rate in rates for f in self._learned.failures[rate.evidence.mode.name])
         if (hidden := sum(f.hidden for f in failures)) and not any(
             self._plant.can_hide(rate.evidence.mode.name) for rate in rates
@@ -207,6 +227,12 @@ class _Explainer:
                 f"{counted(hidden, 'failure')} stayed hidden, which its coverage of 1 rules out. "
                 "System figures are too good until it states a coverage below 1."
             )
+
+
+def _while_stopped(timeline: Timeline, time: Instant) -> bool:
+    place = bisect_right(timeline.switches, time, key=lambda event: event.time)
+    last = timeline.switches[place - 1]
+    return place > 0 and last.kind is Kind.STOP and last.time < time - DAY
 
 
 def _parts(rates: Sequence[ModeRate]) -> RateParts | None:
@@ -232,9 +258,11 @@ def _sensor_warnings(learned: Learned) -> Iterator[str]:
         name = evidence.load.component.name
         for own in evidence.load.stresses.values():
             if own.source in _UNTRUSTED and learned.record.components[name].in_service:
-                untrusted[own.signal or "", own.source][name] = None
-    for (signal, source), names in untrusted.items():
+                untrusted[own.signal or "", _UNTRUSTED[own.source]][name] = None
+            if own.unread_share > _MOST_UNREAD:
+                untrusted[own.signal or "", _OFTEN_UNREAD][name] = None
+    for (signal, fault), names in untrusted.items():
         yield (
-            f'The signal "{signal}" {_UNTRUSTED[source]}, so its reference value stands in for '
+            f'The signal "{signal}" {fault}, so its reference value stands in for '
             f"{listing(list(names))}."
         )

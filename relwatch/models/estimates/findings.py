@@ -9,8 +9,8 @@ from relwatch.models.estimates.comparison import Comparison
 from relwatch.models.estimates.estimate import Estimate
 from relwatch.models.estimates.human import LearnedTask
 from relwatch.models.estimates.repairs import RepairTimes
+from relwatch.models.estimates.sensing import StressNow
 from relwatch.models.estimates.shares import LearnedCause, LearnedShare
-from relwatch.models.estimates.stress import StressNow
 from relwatch.models.estimates.wear_out import WearOut
 
 _OPTIONAL: Mapping[str, Any] = {"optional": True}

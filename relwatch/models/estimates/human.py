@@ -5,7 +5,7 @@ so does each step of the gravest effect beyond a warning. A task without any err
 """
 
 import math
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import dataclass
 
@@ -53,9 +53,7 @@ def _task(plant: Plant, name: str, actions: Sequence[Sequence[Event]]) -> Learne
         return named or set(stated.components)
 
     wrong = [own for action in actions if (own := [event for event in action if event.error])]
-    errors = sum(max(event.count for event in action) for action in wrong)
-    right = ([event.count for event in action if not event.error] for action in actions)
-    done = errors + sum(max(counts, default=0) for counts in right)
+    errors, done = sum(map(_times, wrong)), sum(map(_times, actions))
     law, rate = share_after(stated.expected, errors, done), 0.0
     if wrong:
         rank = sum(law.mean > limit for limit in classes.limits)
@@ -66,6 +64,14 @@ def _task(plant: Plant, name: str, actions: Sequence[Sequence[Event]]) -> Learne
     prone = errors > 1 and against.conflict == "above"
     components = tuple(sorted(set().union(*map(touched, actions))))
     return LearnedTask(done, errors, law.estimate(), against, prone, components, rate)
+
+
+def _times(action: Sequence[Event]) -> int:
+    """An action that is logged on several components was done once."""
+    per_component: Counter[str] = Counter()
+    for event in action:
+        per_component[event.component] += event.count
+    return max(per_component.values())
 
 
 def class_rates(learned: Mapping[str, LearnedTask]) -> dict[str, float]:

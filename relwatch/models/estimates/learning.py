@@ -28,9 +28,10 @@ from relwatch.models.estimates.pools import Pool, label_of
 from relwatch.models.estimates.posterior import Parameter, Posterior, Role, added
 from relwatch.models.estimates.rates import PoolRates
 from relwatch.models.estimates.repairs import mean_times
+from relwatch.models.estimates.sensing import Sensing
 from relwatch.models.estimates.service_lives import service_of
 from relwatch.models.estimates.stated import planned_work, rate_pools
-from relwatch.models.estimates.stress import Load, Sensing
+from relwatch.models.estimates.stress import Load
 from relwatch.models.events.event import Kind
 from relwatch.models.history.record import Record
 from relwatch.models.instants import HOUR

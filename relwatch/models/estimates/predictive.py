@@ -27,9 +27,17 @@ class Forecaster:
         self._up_share = cache(self._availability)
 
     def _availability(self, peers: str | tuple[str]) -> float:
-        """Drawn toward 1 while the record is as short as a week."""
-        up = sum(own.uptime_h for own in self._peers[peers]) + 168
-        return up / (up + sum(own.downtime_h for own in self._peers[peers]))
+        """Without outages that are still open, and drawn toward 1 while the record is short."""
+        record, up_h, down_h = self._learned.record, 168.0, 0.0
+        for own in self._peers[peers]:
+            open_h = 0 if own.down_since is None else (record.at - own.down_since) / HOUR
+            up_h, down_h = up_h + own.uptime_h, down_h + max(own.downtime_h - open_h, 0)
+        return up_h / (up_h + down_h)
+
+    def fails_once(self, name: str) -> bool:
+        return all(
+            m.repair_time.mean == math.inf for m in self._learned.stated.components[name].modes
+        )
 
     def _uptime_h(self, name: str, hours: float) -> float:
         """An outage that has lasted d goes on for d·ln(1 + t/d) of the next t: a heavy tail."""
@@ -59,6 +67,10 @@ class Forecaster:
                     1 if mode.wears else load.duty_factor(load.present_share) / load.modelled_duty
                 )
                 expected = law.mean * used * uptime_h
+                if mode.repair_time.mean == math.inf and not mode.wears:
+                    shape = min(law.shape, 1e12)
+                    mean -= math.expm1(-shape * math.log1p(expected / shape))
+                    continue
                 mean += expected
                 excess += expected**2 / law.shape * (1 - law.loading**2)
                 common[law.pool or mode.name] += expected * law.loading / math.sqrt(law.shape)

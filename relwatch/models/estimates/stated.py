@@ -9,7 +9,8 @@ from relwatch.models.estimates.pooling import factors
 from relwatch.models.estimates.pools import Pool, pools
 from relwatch.models.estimates.posterior import Parameter, Posterior, Posteriors, Role
 from relwatch.models.estimates.repairs import mean_times
-from relwatch.models.estimates.stress import Load, Sensing
+from relwatch.models.estimates.sensing import Sensing
+from relwatch.models.estimates.stress import Load
 from relwatch.models.history.record import Record
 from relwatch.models.instants import HOUR
 from relwatch.models.plant.plant import CommonCause, Plant

@@ -2,97 +2,21 @@
 
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import cached_property
-from typing import Literal
 
 import numpy as np
 
+from relwatch.models.estimates.sensing import Sensing, StressNow
 from relwatch.models.estimates.steps import Steps
 from relwatch.models.history.record import Record
-from relwatch.models.history.series import Series
 from relwatch.models.history.spans import intersect, length
-from relwatch.models.instants import DAWN, DAY, HOUR
-from relwatch.models.plant.learning import Arrhenius, Influence, Stress
+from relwatch.models.instants import DAWN, DAY
+from relwatch.models.plant.learning import Arrhenius, Influence
 from relwatch.models.plant.plant import Component, Mode, Plant, Standby
-from relwatch.models.plant.signals import converted, unit_named
 
-PRESENT_STRESS = DAY
-"""The present factor is the mean over this long, so that it spans a day's cycle."""
-PRESENT_DUTY = 30 * DAY
-
-
-@dataclass(frozen=True)
-class StressNow:
-    source: Literal["readings", "stated", "no readings", "stale", "implausible"]
-    """With one of the last three, the reference value stands in."""
-    signal: str | None
-    value: float
-    reference: float
-    unit: str | None
-    factor: float
-    """1 for an influence, which adds to the rate."""
-    added_rate: float
-
-
-class Sensing:
-    """Each stress over time and now. Components behind one sensor share the work."""
-
-    def __init__(self, record: Record | None) -> None:
-        self._record = record
-        self._done: dict[object, tuple[Steps, StressNow]] = {}
-
-    def series(self, stress: Stress) -> Series | None:
-        known = self._record.series if self._record else {}
-        return next((known[sensor] for sensor in stress.sensors if sensor in known), None)
-
-    def __call__(self, stress: Stress) -> tuple[Steps, StressNow]:
-        series = self.series(stress)
-        key = (
-            stress.law,
-            stress.value,
-            id(series),
-            stress.sensors[:1] and stress.sensors[0].signal,
-        )
-        if key not in self._done:
-            self._done[key] = self._sensed(stress, series)
-        return self._done[key]
-
-    def _sensed(self, stress: Stress, series: Series | None) -> tuple[Steps, StressNow]:
-        resting = float(stress.law(np.array(stress.resting)))
-        now = _now(stress, stress.resting, resting)
-        if series is None or self._record is None:
-            return Steps.constant(resting), now
-        at, (starts, values, hours) = self._record.at, series.levels
-        if stress.unit and series.signal.unit:
-            own, wanted = unit_named(series.signal.unit), unit_named(stress.unit)
-            values = (own.scale * values + own.offset - wanted.offset) / wanted.scale
-        effects = stress.law(np.maximum(values, 1) if stress.unit == "K" else values)
-        ends = np.minimum(starts + HOUR, at)
-        means = resting + ((effects - resting) * hours).sum(axis=1) / ((ends - starts) / HOUR)
-        curve = Steps.on(np.stack([starts, ends], axis=1), means, resting)
-        if not series.is_fresh(at):
-            return curve, replace(now, source="stale")
-        if series.last_value is None:
-            return curve, replace(now, source="implausible")
-        if (recent := ends > at - PRESENT_STRESS).any():
-            value, effect = (
-                float(np.average(x[recent], weights=hours[recent])) for x in (values, effects)
-            )
-        else:
-            value = converted(series.last_value, series.signal.unit or "", stress.unit or "")
-            value = series.last_value if math.isnan(value) else value
-            effect = float(stress.law(np.array(value)))
-        return curve, replace(_now(stress, value, effect), source="readings")
-
-
-def _now(stress: Stress, value: float, effect: float) -> StressNow:
-    unit = "°C" if isinstance(stress.law, Arrhenius) else stress.unit
-    shown = (converted(own, stress.unit or "", unit or "") for own in (value, stress.law.reference))
-    factor, added = (1.0, effect) if isinstance(stress.law, Influence) else (effect, 0.0)
-    signal = stress.sensors[0].signal if stress.sensors else None
-    source: Literal["no readings", "stated"] = "no readings" if signal else "stated"
-    return StressNow(source, signal, next(shown), next(shown), unit, factor, added)
+_RECENT = 30 * DAY
+_WEEK = 7 * DAY
 
 
 class Load:
@@ -124,38 +48,54 @@ class Load:
     @property
     def steady(self) -> bool:
         """Whether m has been the same all along."""
-        return not self.switches and not any(map(self._sensing.series, self._stresses))
+        return not self.switches and not any(self._sensing(own).series for own in self._stresses)
 
     @cached_property
     def stresses(self) -> Mapping[str, StressNow]:
-        return {own.name: self._sensing(own)[1] for own in self._stresses}
+        running = self.running if self.switches else None
+        return {own.name: self._sensing(own).now(running) for own in self._stresses}
 
     @cached_property
     def heat_curve(self) -> Steps:
-        return self._sensing(self.heat)[0] if self.heat else Steps.constant(1)
+        return self._sensing(self.heat).curve if self.heat else Steps.constant(1)
 
-    def running_share(self, since: int = DAWN) -> float:
-        """Of its uptime, from its first start or stop on."""
-        stated = self.conditions.duty.share if self.conditions.duty else 1.0
+    def _share(self, since: int, guess: float, worth: float) -> float:
+        """W from its first start or stop on, drawn toward a guess that is worth so much time."""
         if self._timeline is None or not self.switches:
-            return stated
+            return guess
         reported = [(max(since, self._timeline.switches[0].time), -DAWN)]
-        if up := length(intersect(self._timeline.up, reported)):
-            return length(intersect(self._timeline.running, reported)) / up
-        return stated if since == DAWN else self.running_share()
+        up, ran = (
+            length(intersect(own, reported)) for own in (self._timeline.up, self._timeline.running)
+        )
+        return (ran + guess * worth) / (up + worth)
+
+    @cached_property
+    def usual_share(self) -> float:
+        return self._share(DAWN, self._stated_share, _RECENT)
 
     @cached_property
     def present_share(self) -> float:
-        return self.running_share(self._record.at - PRESENT_DUTY if self._record else DAWN)
+        return self._share(
+            self._record.at - _RECENT if self._record else DAWN, self.usual_share, _WEEK
+        )
+
+    @property
+    def _stated_share(self) -> float:
+        return self.conditions.duty.share if self.conditions.duty else 1.0
 
     @cached_property
     def running(self) -> Steps:
-        """W over its uptime. Before it reported starts and stops, it ran as much as since."""
+        """W over its uptime. Before it reported starts and stops, it ran about as much as since.
+
+        The longer that time, the more reports it takes to move it from the stated share.
+        """
         assert self._timeline is not None
         if not self.switches:
-            return Steps.on(self._timeline.up, self.running_share())
-        first = np.array([self._timeline.switches[0].time])
-        return Steps.on(self._timeline.running) * Steps(first, np.array([self.running_share(), 1]))
+            return Steps.on(self._timeline.up, self._stated_share)
+        first = self._timeline.switches[0].time
+        unreported = length(intersect(self._timeline.up, [(DAWN, first)]))
+        before = self._share(DAWN, self._stated_share, unreported / 4 + 1)
+        return Steps.on(self._timeline.running) * Steps(np.array([first]), np.array([before, 1]))
 
     @property
     def counted_time(self) -> Steps:
@@ -182,7 +122,7 @@ class Load:
     @cached_property
     def modelled_duty(self) -> float:
         """Without a stated duty the system models take it to run, as it would if it were needed."""
-        return max(self.duty_factor(self.present_share), 1e-3) if self.conditions.duty else 1.0
+        return self.duty_factor(self.usual_share) if self.conditions.duty else 1.0
 
     def rate(self, mode: Mode) -> float:
         """m now. Influences act on the first mode."""
@@ -199,9 +139,9 @@ class Load:
         influences = [own for own in self._stresses if isinstance(own.law, Influence)]
         for stress in self._stresses:
             if stress is not self.heat and stress not in influences:
-                curve *= self._sensing(stress)[0]
+                curve *= self._sensing(stress).curve
         for stress in influences if self._is_first(mode) else ():
-            curve += self.counted_time * self._sensing(stress)[0]
+            curve += self.counted_time * self._sensing(stress).curve
         return curve
 
     def _is_first(self, mode: Mode) -> bool:

@@ -62,6 +62,19 @@ def test_members_that_change_places_are_followed():
     )
 
 
+def test_one_members_burst_leaves_its_peers_alone():
+    plant, events, hours = fleet([1e-3] * 10, 3 * YEAR)
+    burst = [
+        event(hours - 300 + n, kind, "C0") for n in range(40) for kind in ("failure", "repair")
+    ]
+    before, after = (assessed(plant, own, hours)["components"] for own in (events, events + burst))
+    peers = [
+        np.mean([own[f"C{n}"]["failure_rate"]["point"] for n in range(1, 10)])
+        for own in (before, after)
+    ]
+    assert peers[1] == close(peers[0], 0.15)
+
+
 def test_constant_rates_are_seldom_taken_for_drifting_ones():
     drifts = [
         assessed(*fleet([2e-3] * 4, 2 * YEAR, seed))["types"]["t"]["drift"] for seed in range(20)
@@ -132,6 +145,15 @@ def test_forecasts_on_real_logs_with_default_settings(tmp_path, log):
     assert result["log_score"] >= field_logs.BEST_PUBLISHED[log] - 0.01
     assert 0.87 <= result["coverage_90"] <= 0.93
     assert result["fleet_coverage_90"] >= 0.8
+
+
+def test_a_backtest_leaves_out_what_happened_in_unknown_time(tmp_path):
+    plant = {"components": {"A": {"failure_rate": {"fixed": "1e-2/h"}, "repair_time": "0 h"}}}
+    events = [event(h, kind) for h in range(150, 190, 5) for kind in ("failure", "repair")]
+    events += [event(110, "contact_lost"), event(200, "contact_restored"), event(200, "test")]
+    span = "--period", "100h", "--from", at(100), "--to", at(200)
+    result = command_json(*imported(tmp_path, plant, events), *span)
+    assert (result["actual_failures"], result["log_score"]) == (0, close(-0.1, 1e-6))
 
 
 def test_a_rate_is_explained_step_by_step(tmp_path):

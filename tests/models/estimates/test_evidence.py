@@ -60,6 +60,17 @@ def test_hidden_failures_are_interval_censored():
     assert own["uptime_h"] == 20_900
 
 
+def test_a_hidden_failure_may_be_logged_some_hours_after_its_test():
+    plant = {"components": {"A": UNIT | {"coverage": 0, "test": {"interval": "1000 h"}}}}
+    tests = [event(h, "test") for h in range(1000, 9000, 1000)]
+    soon, late = (
+        assessed(plant, tests + failures([2000 + lag, 5000 + lag]), 8500) for lag in (0, 30)
+    )
+    assert late["components"]["A"]["exposure_h"] == close(
+        soon["components"]["A"]["exposure_h"], 0.01
+    )
+
+
 def test_a_hidden_failure_that_the_model_rules_out_is_pointed_out():
     own = assessed({"components": {"A": UNIT}}, failure(9, hidden=True), 500)["components"]["A"]
     assert "System figures are too good" in own["notes"][-1]
@@ -89,6 +100,22 @@ def test_failure_on_demand_moves_a_switch():
     assert found == close(solved(pair(1 - 0.0233))["unavailability"]["point"])
 
 
+def test_a_spares_stated_failure_on_demand_is_its_switch():
+    def pair(unit, **switch):
+        standby = {"pair": {"members": ["B", "A"], "idle": "cold", **switch}}
+        return solved(one_system(dict.fromkeys("AB", unit), {"all": ["A", "B"]}, standby=standby))
+
+    stated = pair(part(1e-3, 5, failure_on_demand=0.02))["unavailability"]
+    assert stated == pair(part(1e-3, 5), switch_success=0.98)["unavailability"]
+
+
+def test_a_part_that_is_never_repaired_fails_once_and_dead_peers_do_not_spare_it():
+    plant = {"types": {"t": part(1e-4, None)}, "components": {n: {"type": "t"} for n in "ABC"}}
+    result = assessed(plant, [event(1, "failure", n) for n in "BC"], 9000, horizon_h=40_000)
+    ahead = result["components"]["A"]["predicted_failures"]
+    assert (ahead["point"], ahead["p95"]) == (close(1 - math.exp(-4)), 1)
+
+
 def test_a_careless_task_is_found():
     random, events = np.random.default_rng(2), []
     for task, chance in (("calibrate", 0.15), ("inspect", 0.01), ("clean", 0.0)):
@@ -112,7 +139,8 @@ def test_a_careless_task_is_found():
 )
 def test_reach_and_gravity_raise_a_tasks_class(touched, severity, rate):
     events = [event(1, "task", n, task="x", id=1, error=True, severity=severity) for n in touched]
-    task = assessed({"components": dict.fromkeys("ABC", UNIT)}, events, 2)["tasks"]["x"]
+    events.append(event(1, "task", "D", task="x", id=1))
+    task = assessed({"components": dict.fromkeys("ABCD", UNIT)}, events, 2)["tasks"]["x"]
     assert (task["times_done"], task["errors"], task["added_rate"]) == (1, 1, rate)
 
 
@@ -166,7 +194,7 @@ def test_shocks_at_a_stated_rate_leave_the_members_own_rates():
 
 def test_beta_is_learned_and_a_failure_can_name_its_cause():
     events = failures(range(100, 1000, 100)) + failures(range(150, 1000, 100), "B")
-    events += failure(990, cause="dirt")
+    events += failure(990, cause="dirt") + failure(993, "B", cause="dirt")
     cause = {"dirt": {"members": ["A", "B"], "beta": 0.05}}
     plant = one_system(dict.fromkeys("AB", UNIT), {"all": ["A", "B"]}, common_causes=cause)
     result = assessed(plant, events, 1000)

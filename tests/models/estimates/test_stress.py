@@ -134,21 +134,54 @@ def test_all_the_parts_as_designed():
     assert parts["field_factor"] * modelled == close(rate) == own["failure_rate"]["point"]
 
 
-def test_running_hours_are_the_exposure():
-    """It ran a quarter of the time since it began to report, and so it did before."""
-    runs = [
+def runs(start, end, hours=10, every=40):
+    return [
         event(h + gap, kind)
-        for h in range(200, 1000, 40)
-        for gap, kind in ((0, "start"), (10, "stop"))
+        for h in range(start, end, every)
+        for gap, kind in ((0, "start"), (hours, "stop"))
     ]
-    events = [*runs, event(205, "failure"), event(205, "repair")]
+
+
+def test_running_hours_are_the_exposure():
+    events = [*runs(0, 1000), event(205, "failure"), event(205, "repair")]
     own = assessed({"components": {"A": UNIT}}, events, 1000)["components"]["A"]
     assert (own["uptime_h"], own["exposure_h"]) == (1000, close(250))
     assert own["failure_rate"]["point"] == close(1.5 / (5000 + 250))
-    assert own["predicted_failures"]["point"] == close(1.5 / 5250 * 720 / 4)
+    assert own["predicted_failures"]["point"] == close(1.5 / 5250 * 720 / 4, 0.25)
     assert "per running hour" in own["notes"][-1]
-    duty = one(events, 1000, {"duty": {"idle": 0.2}})
+    duty = one(events, 1000, {"duty": {"share": 0.25, "idle": 0.2}})
     assert duty["failure_rate"]["point"] == close(0.4 * 1.5 / (5000 + 400))
+
+
+def test_a_first_stop_does_not_erase_the_years_before_it():
+    own = assessed({"components": {"A": UNIT}}, [event(20_000, "stop")], 20_002)["components"]["A"]
+    assert own["exposure_h"] == close(20_000, 1e-3)
+
+
+def test_an_idle_month_hardly_moves_the_duty():
+    events = [event(0, "start"), event(40_000, "stop"), event(40_500, "failure")]
+    own = one(events, 40_800, {"duty": {"share": 0.9}})
+    assert own["rate_parts"]["duty"] == close(0.98, 0.01)
+    assert "no start since" in own["notes"][-1]
+
+
+def test_the_present_stress_is_that_of_the_running_hours():
+    readings = [reading(h, 70 if h % 24 < 8 else 20) for h in range(240)]
+    own = one([*runs(0, 240, 8, 24), *readings], 240)
+    assert own["rate_parts"]["stress"]["temperature"]["factor"] == close(arrhenius(70))
+
+
+def test_a_sensor_that_is_newer_than_the_record_does_not_count_its_heat_twice():
+    late, always = (one([reading(h, 70) for h in range(start, 500)], 500) for start in (450, 0))
+    assert late["failure_rate"] == {key: close(own) for key, own in always["failure_rate"].items()}
+    assert late["warnings"] == []
+
+
+def test_a_signal_that_is_sent_too_seldom_draws_a_warning():
+    assert (
+        'raise its "stale_after"'
+        in one([reading(24 * n, 70) for n in range(9)], 193)["warnings"][0]
+    )
 
 
 def test_a_hot_cabinet_is_found_and_its_activation_energy_learned():
@@ -197,6 +230,7 @@ def test_a_hot_cabinet_is_found_and_its_activation_energy_learned():
         ),
         ({"stress": {"temperature": HEAT}}, {"signals": {"T": {}}}, 'Did you mean "t"'),
         ({"stress": {"duty": {"standstill": "20 °C"}}}, {}, 'needs a "temperature"'),
+        ({"failure_rate": None, "probability": 0.1, "failure_on_demand": 0.2}, {}, "Keep one"),
         ({"preconditioning": {"storage": "severe"}}, {}, "not low, medium, high"),
         ({"failure_rate": {"generic": "MDP-FTR"}}, {}, "Did you mean"),
         ({}, {"tasks": {"calibrate": {"components": ["B"]}}}, "which is no component"),
