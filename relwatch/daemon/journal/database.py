@@ -11,10 +11,12 @@ from typing import Any, Literal
 
 from filelock import FileLock
 
+from relwatch.daemon.journal import damage
 from relwatch.daemon.journal.formats import STEPS, Step, migrate
 from relwatch.models.errors import InputError
 
 _WAIT_FOR_WRITER_S = 60
+_LOG_BYTES_KEPT = 64 * 2**20
 
 
 def digest(content: bytes) -> int:
@@ -26,21 +28,23 @@ class Database:
         self._path = path
         self._idle: list[sqlite3.Connection] = []
         self._writer = threading.RLock()
+        self._pinned = threading.local()
         try:
             # SQLite does not wait for its turn when two processes switch a new file to WAL.
-            with FileLock(path.with_suffix(".lock")), closing(self._connect()) as connection:
+            with (
+                FileLock(path.with_suffix(".lock")),
+                damage.noticed(path),
+                closing(self._connect()) as connection,
+            ):
+                damage.check_on_opening(connection, path)
                 migrate(connection, path, steps)
-        except sqlite3.OperationalError:
-            raise
-        except sqlite3.DatabaseError as error:
-            raise InputError(
-                f"{path}: is damaged or is no journal ({error}). Restore it from a backup, or "
-                "move it aside and import the logs again."
-            ) from None
+        except damage.DamagedError as error:
+            raise InputError(str(error)) from None
         self._writing = self._connect()
         # An import touches the indexes all over, and 2 MB would be written out again and again.
         self._writing.execute("PRAGMA cache_size = -65536")
         self._writing.execute("PRAGMA temp_store = MEMORY")  # what would undo one statement
+        self._writing.execute(f"PRAGMA journal_size_limit = {_LOG_BYTES_KEPT}")
 
     def _connect(self) -> sqlite3.Connection:
         connection = sqlite3.connect(
@@ -62,7 +66,7 @@ class Database:
             if connection.in_transaction:
                 yield connection
                 return
-            with connection:
+            with damage.noticed(self._path), connection:
                 connection.execute("BEGIN IMMEDIATE")
                 yield connection
 
@@ -73,14 +77,33 @@ class Database:
     @contextmanager
     def reader(self) -> Iterator[sqlite3.Connection]:
         """Reads what has been committed, and never waits for a writer."""
+        if connection := getattr(self._pinned, "connection", None):
+            yield connection
+            return
         try:
             connection = self._idle.pop()
         except IndexError:
             connection = self._connect()
         try:
-            yield connection
+            with damage.noticed(self._path):
+                yield connection
         finally:
             self._idle.append(connection)
+
+    @contextmanager
+    def snapshot(self) -> Iterator[None]:
+        """Meanwhile this thread reads the database as it was at its first query."""
+        with self.reader() as connection:
+            if connection.in_transaction:
+                yield
+                return
+            connection.execute("BEGIN")
+            self._pinned.connection = connection
+            try:
+                yield
+            finally:
+                self._pinned.connection = None
+                connection.rollback()
 
     def trim(self, table: Literal["quarantine", "outbox"], most_bytes: int) -> int:
         """Deletes the oldest rows until the payloads fit, and returns how many that were."""

@@ -90,20 +90,38 @@ STEPS: Sequence[Step] = (partial(_run, _FORMAT_1), partial(_run, _FORMAT_2))
 
 def migrate(connection: sqlite3.Connection, path: Path, steps: Sequence[Step]) -> None:
     """All steps happen or none does, and the old format is kept in a file beside the new."""
-    if _format(connection, path, len(steps)) == len(steps):
-        return
+    found = _format(connection, path, len(steps))
+    if not found:  # it lets expiry give space back, and can be chosen only for an empty file
+        connection.execute("PRAGMA auto_vacuum = INCREMENTAL")
     connection.execute("PRAGMA journal_mode = WAL")
+    if found == len(steps):
+        return
     with connection:
         connection.execute("BEGIN IMMEDIATE")
         found = _format(connection, path, len(steps))  # another process may have been first
         if 0 < found < len(steps):
-            copy = path.with_name(f"{path.stem}.format-{found}{path.suffix}")
-            with closing(sqlite3.connect(path)) as source, closing(sqlite3.connect(copy)) as target:
-                source.backup(target)
+            _keep_copy(path, path.with_name(f"{path.stem}.format-{found}{path.suffix}"))
         for step in steps[found:]:
             step(connection)
         connection.execute(f"PRAGMA application_id = {APPLICATION_ID}")
         connection.execute(f"PRAGMA user_version = {len(steps)}")
+
+
+def _keep_copy(path: Path, copy: Path) -> None:
+    """Under its name only once it is whole."""
+    unfinished = copy.with_suffix(".new")
+
+    def clear() -> None:
+        for own in copy.parent.glob(f"{unfinished.name}*"):
+            own.unlink()
+
+    clear()
+    try:
+        with closing(sqlite3.connect(path)) as old, closing(sqlite3.connect(unfinished)) as new:
+            old.backup(new)
+        unfinished.replace(copy)
+    finally:
+        clear()
 
 
 def _format(connection: sqlite3.Connection, path: Path, newest: int) -> int:

@@ -138,3 +138,32 @@ def quarantine(
     from relwatch.daemon.cli import logs
 
     logs.quarantine(data, limit, as_json=as_json)
+
+
+@app.command()
+def backup(
+    target: Annotated[
+        Path, typer.Argument(metavar="TARGET", help="A new file, or a folder to make one in.")
+    ],
+    data: DataOption,
+    as_json: JsonOption = False,
+) -> None:
+    """Copy the data directory into one zip file, also while the daemon runs."""
+    from relwatch.daemon.cli import backups
+
+    backups.back_up(target, data, as_json=as_json)
+
+
+@app.command()
+def restore(
+    file: Annotated[Path, typer.Argument(metavar="BACKUP", help='A file of "relwatch backup".')],
+    data: DataOption,
+    replace: Annotated[
+        bool, typer.Option("--replace", help="Move the directory's present journal aside.")
+    ] = False,
+    as_json: JsonOption = False,
+) -> None:
+    """Make a data directory from a backup."""
+    from relwatch.daemon.cli import backups
+
+    backups.restore(file, data, replace=replace, as_json=as_json)
