@@ -25,6 +25,8 @@ _QUANTITIES = {
         "replace_at",
         "exponential",
         "normal",
+        "median",
+        "erlang",
         "deviation",
         "deterministic",
         "delay",

@@ -117,10 +117,19 @@ class Lives:
         if not self._tally.cut_short:
             return mean(self._tally, TIME_UP)
         total_h = float(self._tally.sums[TIME_UP, 0])
-        if renews and self.failed:
-            point = total_h / self.failed
+        if renews and self.failed and self._is_steady(point := total_h / self.failed):
             return Estimate(point, standard_error=point / math.sqrt(self.failed))
-        return Estimate(total_h / (_AT_MOST if renews else len(self.sorted_h)), bound="lower")
+        lives = _AT_MOST if renews and not self.failed else len(self.sorted_h)
+        return Estimate(total_h / lives, bound="lower")
+
+    def _is_steady(self, mean_h: float) -> bool:
+        """Whether no more failed early than would at a constant rate. Otherwise some histories may
+        be of a kind that never fails."""
+        early_h = min(self.known_until_h, mean_h) / 100
+        expected = len(self.sorted_h) * early_h / mean_h
+        return bool(
+            np.searchsorted(self.sorted_h, early_h) <= expected + 4 * math.sqrt(expected) + 1
+        )
 
     def life_h(self, failed: float) -> Estimate:
         """By which this share has failed. Its error is a quarter of a 95 % order interval."""

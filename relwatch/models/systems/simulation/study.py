@@ -189,7 +189,9 @@ class SimulatedStudy:
             elif run.error > runs.effort.precision:
                 yield (
                     f"The {task} stopped at its cap of {histories}, with a standard error of "
-                    f"{100 * run.error:.2g} %. A smaller --precision raises the budget."
+                    f"{100 * run.error:.2g} %."
+                ) + " A smaller --precision raises the budget." * (
+                    run.tallies[0].histories != runs.effort.histories
                 )
             if cut_short := run.tallies[0].cut_short:
                 yield (
@@ -198,7 +200,8 @@ class SimulatedStudy:
                 )
             if run.scenarios[0].opening and run.scenarios[0].opening.truncated:
                 runs.notes["The present state leaves out very many failures hidden at once."] = None
-        if noisy := [f"{100 * own:.2g} % in the {task}" for task, own in runs.noise.items()]:
+        noise = {task: own for task, own in runs.noise.items() if own > 0.01}
+        if noisy := [f"{100 * own:.2g} % in the {task}" for task, own in noise.items()]:
             yield f"The noise of each draw widens the intervals. It is about {listing(noisy)}."
         if runs.ages_for_ever and self._model.renews:
             names = listing(runs.ages_for_ever)

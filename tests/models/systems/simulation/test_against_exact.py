@@ -1,5 +1,6 @@
 """Where all delays are exponential, the simulation and the exact method check each other."""
 
+import math
 import statistics
 from random import Random
 
@@ -85,9 +86,23 @@ def test_a_bridge_with_failure_modes_a_joint_repair_and_repairs_that_take_no_tim
         "rate": {"fixed": "1e-3/h"},
         "joint_repair_time": {"fixed": "50 h"},
     }
-    cuts = [["A", "B"], ["C", "D"], ["A", "E.open", "D"], ["B", "E", "C"], ["E.stuck", "A"]]
-    logic = {"any": [{"all": cut} for cut in cuts]}
-    check(one_system(components, logic, common_causes={"c": shock}), 400)
+    ways = {"A": "sa", "B": "sb", "C": "at", "D": "bt"}
+    links = [{"from": a, "to": b, "through": name} for name, (a, b) in ways.items()]
+    bridge = {"from": "s", "to": "t", "links": [*links, {"between": ["a", "b"], "through": "E"}]}
+    systems = {"s": {"fails_when": {"any": ["bridge", {"all": ["E.stuck", "A"]}]}}}
+    content = {"components": components, "common_causes": {"c": shock}, "systems": systems}
+    check(content | {"subsystems": {"bridge": {"network": bridge}}}, 400)
+
+
+def test_a_crew_too_large_for_a_chain_against_the_machine_repair_formula():
+    names = [f"U{number}" for number in range(100)]
+    crews = {"crew": {"size": 1, "serves": names}}
+    content = one_system(
+        dict.fromkeys(names, part(8e-4, 10)), {"at_least": 5, "of": names}, crews=crews
+    )
+    weights = [math.perm(100, down) * 8e-3**down for down in range(101)]
+    system = simulated(content, precision=0.03, histories=300)
+    assert agrees(system["unavailability"], sum(weights[5:]) / sum(weights))
 
 
 def test_machines_with_jumps_and_rates_that_change():
@@ -177,3 +192,15 @@ def test_intervals_come_from_draws_of_the_parameters():
         ):
             assert figure(found)[key] == pytest.approx(figure(truth)[key], 0.08)
     assert found["life"]["interval_h"]["upper"] > 1.3 * 3 * truth["mttf_h"]["point"]
+
+
+def test_planned_work_from_the_record_enters_the_long_run():
+    content = one_system({"A": part(0.01, 5), "B": part(0.01, 5)}, {"all": ["A", "B"]})
+    events = [event(10, "maintenance_start"), event(40, "maintenance_end")]
+    truth, found = (
+        assessed(content, events, 100, horizon_h=50, method=method, precision=0.05)["systems"]["s"]
+        for method in ("exact", "simulation")
+    )
+    key = "unavailability_with_planned_work"
+    assert truth[key]["point"] > 2 * truth["unavailability"]["point"]
+    assert agrees(found[key], truth[key]["point"])

@@ -160,3 +160,36 @@ def test_a_repair_disarms_a_counter():
     }
     system = simulated(one_system({"A": worn({"w": armed}, 20)}, "A"), histories=500)
     assert agrees(system["unavailability"], 20 / (20 + 50 + 30), 0.01)
+
+
+@pytest.mark.parametrize("memory", ["age", "influence"])
+def test_rules_on_another_duty_and_on_wear_that_shares_drive(memory):
+    plan = {"default": "low", "shares": {"low": "60 %", "high": "40 %"}}
+    other = worn({"w": {"in": LAWS, "memory": memory}}, duty=plan)
+    shift = {"default": "day", "schedule": spells([("day", 30), ("night", 50)])}
+    rules = [
+        {
+            "use": "boost",
+            "when": {
+                "all": [{"wear": "w", "of": "B", "above": 0.05}, {"duty": "shift", "is": "day"}]
+            },
+        }
+    ]
+    other["duty"]["operating_modes"] = list(LAWS)
+    other["mechanisms"]["w"]["in"] = {**LAWS, "low": weibull(1.5, 2500)}
+    unit = worn(
+        {"w": {"in": LAWS}}, duty={"rules": rules, "default": "low", "operating_modes": list(LAWS)}
+    )
+    # B is mended at once and as worn as before, so its wear is what the ledger expects.
+    other |= {"repair_time": duration(0), "renewal": 0}
+    content = one_system({"A": unit, "B": other}, "A", duties={"shift": shift})
+    system = simulated(content, 550, precision=0.01)
+    assert agrees(survived(system["mission"]), math.exp(-spent(content, 550.0)), 0.03)
+
+
+def test_a_mechanisms_hidden_failures_wait_for_a_test():
+    hiding = {"coverage": 0.3, "test": {"interval": "100 h"}}
+    ageless = worn({"w": {"life": {"exponential": {"mean": "200 h"}}}}, 10, **hiding)
+    system = simulated(one_system({"A": ageless}, "A"), histories=300)
+    truth = solved(one_system({"A": part(1 / 200, 10, **hiding)}, "A"))
+    assert agrees(system["unavailability"], truth["unavailability"]["point"], 0.02)

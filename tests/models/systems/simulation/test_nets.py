@@ -67,7 +67,9 @@ def test_conflicts_go_by_priority_and_then_by_weight(delay):
         loses=to("bad", priority=1),
         disabled=to("bad", priority=1, weight=50, needs="good"),
     )
-    assert agrees(simulated(content, 2)["mission"]["unavailability_at_end"], 0.25, 0.02)
+    assert agrees(
+        simulated(content, 2, histories=8000)["mission"]["unavailability_at_end"], 0.25, 0.02
+    )
     if "at_once" in delay:
         exact = solved(content, 2, method="exact")["mission"]["unavailability_at_end"]
         assert exact["point"] == close(0.25)

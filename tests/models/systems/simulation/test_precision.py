@@ -2,12 +2,13 @@
 
 import os
 
+import numpy as np
 import pytest
 
 import relwatch
 from tests.support.needs import EXAMPLES
 from tests.support.plants import command, command_json, one_system, part, solved
-from tests.support.simulated import MISSION, simulated
+from tests.support.simulated import MISSION, agrees, simulated
 
 
 @pytest.mark.parametrize("precision", [None, 0.005])
@@ -64,3 +65,23 @@ def test_the_command_shows_errors_and_on_a_terminal_progress():
     assert "supply: life" in shown.stderr
     assert "±" in shown.stdout
     assert command_json(*arguments)["systems"]["supply"]["method"] == "simulation"
+
+
+def test_a_life_that_may_never_end_gets_no_mean():
+    components = {"A": {"probability": 0.3}, "B": part(0.01, 10)}
+    system = simulated(one_system(components, {"all": ["A", "B"]}), precision=0.1, histories=100)
+    assert system["mttf_h"]["bound"] == "lower"
+
+
+def test_histories_that_are_cut_short_still_give_the_mean_of_a_steady_life():
+    content = one_system({"A": part(1e-4, 0.4, count=2)}, {"all": ["A"]})
+    system = simulated(content, precision=0.1, histories=100)
+    assert any("ran out of events" in note for note in system["notes"])
+    assert agrees(system["mttf_h"], solved(content)["mttf_h"]["point"], 0.3)
+
+
+def test_waits_are_exponential_far_into_the_tail():
+    histories, content = 1_000_000, one_system({"A": part(1.0, None)}, "A")
+    curve = simulated(content, 10, 1e-5, histories)["mission"]["survival"]
+    truth = np.exp(-np.array(curve["time_h"]))
+    assert (abs(curve["reliability"] - truth) <= 4 * np.sqrt(truth * (1 - truth) / histories)).all()
