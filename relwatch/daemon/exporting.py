@@ -7,7 +7,8 @@ from relwatch.adapters.tables import export
 from relwatch.daemon import clock
 from relwatch.daemon.journal.feeds import PRESUMED_DEAD, Feeds
 from relwatch.daemon.journal.journal import Journal
-from relwatch.models.errors import InputError
+from relwatch.models.errors import InputError, counted
+from relwatch.models.instants import iso
 
 Form = Literal["jsonl", "csv"]
 
@@ -21,6 +22,17 @@ def exported(journal: Journal, form: Form, position: int | None = None) -> Itera
     if position is not None and not 0 <= position <= newest:
         raise InputError(f"the journal has positions up to {newest}, and no {position}.")
     return _pieces(journal, form, newest if position is None else position)
+
+
+def omission(journal: Journal) -> str | None:
+    """What an export lacks."""
+    if not (extent := journal.expired.extent()).readings:
+        return None
+    return (
+        f"The export lacks {counted(extent.readings, 'expired reading')} from before "
+        f'{iso(extent.until + 1)}, so a copy gives other figures. "relwatch backup" has them '
+        "as summaries."
+    )
 
 
 def _pieces(journal: Journal, form: Form, position: int) -> Iterator[str]:

@@ -10,9 +10,9 @@ from relwatch.adapters.tables.reading import Log
 from relwatch.adapters.tables.table import File
 from relwatch.adapters.validation import printable
 from relwatch.daemon import clock
-from relwatch.daemon.journal.imports import Imports
+from relwatch.daemon.journal.imports import Added, Imports
 from relwatch.daemon.journal.journal import Journal
-from relwatch.models.errors import InputError, listing, suggestion
+from relwatch.models.errors import InputError, counted, listing, suggestion
 from relwatch.models.instants import DAY, iso
 from relwatch.models.plant.plant import Plant
 
@@ -23,7 +23,7 @@ _REASONS_SHOWN, _EVENTS_SHOWN = 100, 10
 
 @dataclass
 class Summary:
-    """Each row is taken, merged, left out or refused. Each event is new or known."""
+    """Each row is taken, merged, left out or refused. Each event is new, known or expired."""
 
     name: str
     dry_run: bool
@@ -37,6 +37,8 @@ class Summary:
     refused: int = 0
     new_events: int = 0
     known_events: int = 0
+    expired_events: int = 0
+    """Readings of a time whose readings have expired. They are not stored."""
     columns: dict[str, list[str]] = field(default_factory=dict)
     first_events: list[dict[str, object]] = field(default_factory=list)
     reasons: list[str] = field(default_factory=list)
@@ -100,24 +102,28 @@ def take(
 ) -> None:
     """Stores the log, unless this is a dry run, and adds it to the summary."""
     if journal is None:
-        new = len(set(log.events))
+        added = [Added(None, len(set(log.events)), 0, {})]
     elif summary.dry_run:
-        new = Imports(journal).unknown(log.events)
+        added = [Imports(journal).foreseen(log.events)]
     else:
         journal.quarantine.add(log.rejected)
-        new = 0
+        added = []
         for first in range(0, len(log.events), _EVENTS_PER_COMMIT):
             events = log.events[first : first + _EVENTS_PER_COMMIT]
-            summary.number, stored = Imports(journal).add(summary.name, log.digest, events)
-            new += stored
+            added.append(Imports(journal).add(summary.name, log.digest, events))
+            summary.number = added[-1].number
             advance(len(events))
+    new, expired = sum(own.new for own in added), sum(own.expired for own in added)
+    if late := [reason for own in added for reason in own.too_late.values()]:
+        log.notes.append(f"{counted(len(late), 'event')} came too late to count: {late[0]}")
     summary.rows += log.rows
     summary.taken += log.rows - log.merged - log.skipped - log.refused
     summary.merged += log.merged
     summary.left_out += log.skipped
     summary.refused += log.refused
     summary.new_events += new
-    summary.known_events += len(log.events) - new
+    summary.known_events += len(log.events) - new - expired
+    summary.expired_events += expired
     summary.columns |= log.columns
     summary.first_events = summary.first_events or [*map(event_fields, log.events[:_EVENTS_SHOWN])]
     reasons = (f"{own.where}: {own.reason}" for own in log.rejected[:_REASONS_SHOWN])

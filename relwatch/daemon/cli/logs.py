@@ -23,7 +23,7 @@ from relwatch.adapters.timestamps import time_zone
 from relwatch.adapters.validation import printable
 from relwatch.daemon import clock
 from relwatch.daemon.cli.terminal import existing_journal, flag, warn
-from relwatch.daemon.exporting import Form, exported
+from relwatch.daemon.exporting import Form, exported, omission
 from relwatch.daemon.importing import Summary, read_for, take
 from relwatch.daemon.journal.imports import Imports
 from relwatch.daemon.journal.journal import FILE_NAME, Journal
@@ -175,6 +175,7 @@ def export(data: Path, form: str | None, output: Path | None, position: int | No
             raise InputError(f"{output}: cannot be made: {error.strerror}.") from None
         with target as file:
             file.writelines(pieces)
+        warn(filter(None, [omission(journal)]))
         if alive := [
             name for name, own in journal.database.recall("feeds", {}).items() if own["alive"]
         ]:

@@ -125,7 +125,7 @@ def restore(backup: Path, directory: Path, *, replace: bool) -> Restoration:
         for name in _MEMBERS:
             if (scratch / name).exists():
                 _move(scratch / name, directory / name)
-    return Restoration(position, aside and str(aside))
+    return Restoration(position, str(aside) if aside else None)
 
 
 def _note_the_loss(journal: Journal) -> None:

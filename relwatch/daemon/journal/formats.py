@@ -65,6 +65,15 @@ CREATE TABLE reports (
 ) WITHOUT ROWID;
 CREATE TABLE retractions (position INTEGER PRIMARY KEY, import INTEGER NOT NULL UNIQUE);
 CREATE TABLE retracted (position INTEGER PRIMARY KEY, since INTEGER NOT NULL);
+CREATE TABLE summaries (
+    component TEXT NOT NULL,
+    signal TEXT NOT NULL,
+    last INTEGER NOT NULL,
+    head TEXT NOT NULL,
+    hours BLOB NOT NULL,
+    UNIQUE (component, signal, last)
+);
+CREATE TABLE expired_keys (digest INTEGER PRIMARY KEY);
 ALTER TABLE batches ADD COLUMN import INTEGER;
 INSERT INTO imports (received, name, digest, format)
     SELECT received, name, digest, 1 FROM (

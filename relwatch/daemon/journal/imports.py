@@ -10,12 +10,13 @@ import sqlite3
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from datetime import datetime
+from typing import NamedTuple
 
 from relwatch.daemon import clock
 from relwatch.daemon.journal import stored
 from relwatch.daemon.journal.formats import STEPS
-from relwatch.daemon.journal.journal import LIVE, Journal
-from relwatch.models.errors import InputError, listing
+from relwatch.daemon.journal.journal import LIVE, Journal, in_time
+from relwatch.models.errors import InputError, counted, listing
 from relwatch.models.events.event import Event, Kind
 from relwatch.models.instants import Instant, to_datetime
 
@@ -44,14 +45,25 @@ class Retraction:
     warnings: list[str]
 
 
+class Added(NamedTuple):
+    number: int | None
+    """Of the import."""
+    new: int
+    expired: int
+    """Readings that are left out, because those of their time have expired."""
+    too_late: dict[Event, str]
+
+
 class Imports:
     def __init__(self, journal: Journal) -> None:
         self._journal, self._database = journal, journal.database
 
-    def add(self, name: str, digest: str, events: Sequence[Event]) -> tuple[int, int]:
-        """In one commit. Returns the import's number, and how many events were new."""
+    def add(self, name: str, digest: str, events: Sequence[Event]) -> Added:
+        """In one commit."""
         rows = list(map(stored.row_of, events))
         with self._database.transaction() as connection:
+            if late := self._journal.expired.too_late(events):
+                rows = list(map(stored.row_of, in_time(events, late)))
             number = self.standing(digest) or int(
                 connection.execute(
                     "INSERT INTO imports (received, name, digest, format) VALUES (?, ?, ?, ?)",
@@ -59,12 +71,15 @@ class Imports:
                 ).lastrowid
                 or 0
             )
-            return number, self._journal.append_rows(rows, f"file {name} {digest}", number)
+            new = self._journal.append_rows(rows, f"file {name} {digest}", number)
+        return Added(number, new, len(events) - len(rows), late)
 
-    def unknown(self, events: Sequence[Event]) -> int:
-        """How many `add` would find new."""
+    def foreseen(self, events: Sequence[Event]) -> Added:
+        """What `add` would find."""
+        late = self._journal.expired.too_late(events)
+        rows = list(map(stored.row_of, in_time(events, late) if late else events))
         with self._database.reader() as connection:
-            return stored.unknown(connection, list(map(stored.row_of, events)))
+            return Added(None, stored.unknown(connection, rows), len(events) - len(rows), late)
 
     def standing(self, digest: str) -> int | None:
         """The import of this content that has not been retracted."""
@@ -128,18 +143,30 @@ class Imports:
                 raise InputError(f"import {number} is not there, or has been retracted already.")
             name, journal_format = found
             position = self._mark(connection, number)
+            alone = list(_alone(connection, number, position))
+            there = "SELECT count(*) FROM events WHERE position BETWEEN ? AND ?"
+            expired = sum(
+                last + 1 - first - connection.execute(there, (first, last)).fetchone()[0]
+                for first, last in alone
+            )
             retracted = connection.executemany(
                 "INSERT OR IGNORE INTO retracted SELECT position, ? FROM events"
                 " JOIN batches USING (batch) WHERE position BETWEEN ? AND ? AND import",
-                ((position, *run) for run in _alone(connection, number, position)),
+                ((position, *run) for run in alone),
             ).rowcount
             connection.execute("INSERT INTO retracted VALUES (?1, ?1)", (position,))
         told = (
             "An earlier release imported it, and did not note which of its events other sources "
             "reported too. Import the files again that overlap it."
         )
-        kept = self._size(number) - retracted
-        return Retraction(number, name, retracted, kept, position, [told] * (journal_format == 1))
+        warnings = [told] * (journal_format == 1)
+        if expired:
+            warnings.append(
+                f"{counted(expired, 'reading')} of it had expired into summaries, and cannot be "
+                "taken out of them. Only a backup from before their expiry is without them."
+            )
+        kept = self._size(number) - retracted - expired
+        return Retraction(number, name, retracted, kept, position, warnings)
 
     def _mark(self, connection: sqlite3.Connection, number: int) -> int:
         """Takes the next position, with an event that is never read."""

@@ -1,22 +1,26 @@
 """The append-only record of events. Each distinct report is stored once, at a rising position.
 
 Nothing is deleted when an import is retracted. The retraction takes a position of its own, and
-from that position on the import's events are not read.
+from that position on the import's events are not read. Only readings are ever deleted, and
+only by `expiry`.
 """
 
 import sqlite3
-from collections.abc import Iterable, Iterator
+from collections.abc import Container, Iterable, Iterator
 from pathlib import Path
 from types import TracebackType
 from typing import NamedTuple, Self
 
-from relwatch.adapters.event_fields import Intake
+from relwatch.adapters.event_fields import Intake, Rejected
+from relwatch.adapters.messages.events import event_fields
+from relwatch.adapters.messages.results import to_json
 from relwatch.daemon import clock
 from relwatch.daemon.journal import stored
 from relwatch.daemon.journal.database import Database
+from relwatch.daemon.journal.expired import Expired
 from relwatch.daemon.journal.quarantine import Quarantine
 from relwatch.models.errors import InputError
-from relwatch.models.events.event import Event
+from relwatch.models.events.event import Event, Kind
 from relwatch.models.history.checkpoint import Stream
 
 FILE_NAME = "journal.sqlite"
@@ -45,6 +49,7 @@ class Journal:
         self.directory = directory
         self.database = Database(directory / FILE_NAME)
         self.quarantine = Quarantine(self.database)
+        self.expired = Expired(self.database)
         self.identity: str = self.database.recall("identity")
 
     def __enter__(self) -> Self:
@@ -56,9 +61,16 @@ class Journal:
         self.database.close()
 
     def append(self, intake: Intake, source: str) -> Receipt:
-        """Durable when it returns."""
+        """Durable when it returns. What comes too late moves to the intake's `rejected`."""
         rows = list(map(stored.row_of, intake.events))
         with self.database.transaction():
+            if late := self.expired.too_late(intake.events):
+                intake.events[:] = in_time(intake.events, late)
+                intake.rejected += [
+                    Rejected(source, reason, to_json(event_fields(event)).encode())
+                    for event, reason in late.items()
+                ]
+                rows = list(map(stored.row_of, intake.events))
             self.quarantine.add(intake.rejected)
             new = self.append_rows(rows, source, LIVE)
         return Receipt(new, len(rows) - new, len(intake.rejected))
@@ -154,6 +166,11 @@ class Journal:
     def _events(self, where: str, as_of: int, *parameters: object, index: str) -> list[Event]:
         sql = f"SELECT {_SELECTED} FROM events {index} WHERE {where} AND {_STANDS}"
         return list(map(stored.event_of, self.database.query(sql, as_of, *parameters)))
+
+
+def in_time(events: Iterable[Event], late: Container[Event]) -> list[Event]:
+    """A retraction is stored even so, because it may point at more than expired readings."""
+    return [event for event in events if event.kind is Kind.RETRACT or event not in late]
 
 
 def runs(positions: Iterable[int]) -> Iterator[tuple[int, int]]:

@@ -12,6 +12,8 @@ from relwatch.models.instants import NEVER, Instant
 from relwatch.models.plant.plant import Plant
 
 _EVENTS_AT_ONCE = 100_000
+_NOT_AGAIN = ""
+"""No plant's premise: for a stream whose summaries were cut off at the instant."""
 
 
 def _premise(plant: Plant, stream: Stream) -> str:
@@ -33,11 +35,25 @@ class Ledger:
         self, plant: Plant, journal: Journal, at: Instant, position: int | None = None
     ) -> "Ledger":
         """For any instant, position and plant. What no longer holds is read again."""
+        with journal.database.snapshot():  # readings may expire meanwhile
+            return self._advanced(plant, journal, at, position)
+
+    def _advanced(
+        self, plant: Plant, journal: Journal, at: Instant, position: int | None
+    ) -> "Ledger":
         newest = journal.position()
         position = newest if position is None else position
         if not 0 <= position <= newest:
             raise InputError(f"the journal has positions up to {newest}, and no {position}.")
-        if self.position and not journal.holds(self.position, position):
+        extent = journal.expired.extent()
+        if position < extent.position:
+            raise InputError(
+                f"readings up to position {extent.position} have expired, so the journal cannot "
+                f"be read as it was at {position}. A backup from that time can."
+            )
+        if self.position and (
+            self.position < extent.position or not journal.holds(self.position, position)
+        ):
             return Ledger().advanced(plant, journal, at, position)
         observation = observe(plant, journal.of_feeds(position), at)
         agreed_before = observation.agrees_before(self.observation)
@@ -56,6 +72,14 @@ class Ledger:
                 seen, at, plant.learning.signals_of.get(stream.component, {})
             )
 
+        def expired(stream: Stream) -> Checkpoint:
+            if not stream.readings or not extent.readings:
+                return Checkpoint()
+            signals = plant.learning.signals_of.get(stream.component, {})
+            return journal.expired.checkpoint(stream.component, signals, at)
+
+        for name in () if self.position else journal.expired.components():
+            checkpoints[Stream(name, True)] = expired(Stream(name, True))
         for after in range(self.position, position, _EVENTS_AT_ONCE):
             through = min(after + _EVENTS_AT_ONCE, position)
             relatives = by_stream(journal.relatives(after, through, position))
@@ -70,10 +94,13 @@ class Ledger:
                     outdated.add(stream)
         for stream, checkpoint in checkpoints.items():
             if stream in outdated:
-                keep(stream, Checkpoint(tuple(journal.of_stream(stream, position))))
+                keep(stream, expired(stream).extended(journal.of_stream(stream, position)))
             elif checkpoint.tail:
                 keep(stream, checkpoint)
         premises = {stream: _premise(plant, stream) for stream in checkpoints}
+        for name in journal.expired.components() if at < extent.until else ():
+            if at < max(journal.expired.until(name).values()):
+                premises[Stream(name, True)] = _NOT_AGAIN
         return Ledger(position, observation, checkpoints, premises)
 
     def record(self, plant: Plant, at: Instant) -> Record:

@@ -78,7 +78,7 @@ def _tally(saved: dict[str, Any]) -> Tally:
 def _saved_series(series: Series) -> list[Any]:
     arrays = (b64encode(own.tobytes()).decode() for own in (series.starts, series.sums))
     rest = (series.crossings, series.last_time, series.last_value, series.implausible)
-    return [astuple(series.signal), *arrays, *rest]
+    return [astuple(series.signal), *arrays, *rest, series.approximate_until, series.is_closed]
 
 
 def _series(saved: list[Any]) -> Series:

@@ -13,7 +13,7 @@ from starlette.datastructures import UploadFile
 from relwatch.adapters.messages.results import document
 from relwatch.adapters.tables.column_map import load_map
 from relwatch.adapters.tables.table import File
-from relwatch.daemon.exporting import Form, exported
+from relwatch.daemon.exporting import Form, exported, omission
 from relwatch.daemon.importing import import_file
 from relwatch.daemon.journal.imports import Imports
 from relwatch.daemon.parts import Parts
@@ -63,10 +63,13 @@ def router(parts: Parts) -> APIRouter:
     @routes.get("/export")
     def export(format: Form = "jsonl", position: int | None = None) -> StreamingResponse:
         """The journal as a file."""
+        headers = {"Content-Disposition": f'attachment; filename="journal.{format}"'}
+        if lacking := omission(parts.journal):
+            headers["Relwatch-Warning"] = lacking
         return StreamingResponse(
             exported(parts.journal, format, position),
             media_type=_MEDIA_TYPES[format],
-            headers={"Content-Disposition": f'attachment; filename="journal.{format}"'},
+            headers=headers,
         )
 
     return routes

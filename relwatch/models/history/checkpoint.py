@@ -105,7 +105,10 @@ class Checkpoint:
         readings: dict[str, list[Event]] = defaultdict(list)
         for event, _ in entries if signals else ():
             if event.kind is Kind.READING and event.signal in signals:
-                readings[event.signal or ""].append(event)
+                own = self.series.get(event.signal or "")
+                # A version that was superseded when its neighbours expired has no place among them.
+                if own is None or (event.time > own.last_time and not own.is_closed):
+                    readings[event.signal or ""].append(event)
         return dict(self.series) | {
             name: self.series.get(name, Series(signals[name])).extended(own)
             for name, own in readings.items()

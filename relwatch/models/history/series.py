@@ -31,6 +31,14 @@ class Levels(NamedTuple):
     hours: Array
 
 
+def trusted_in_order(signal: Signal, readings: Sequence[Event]) -> tuple[Instants, Array]:
+    """Times and values. An implausible value is not a number."""
+    values = np.array([signal.trusted(own.value or 0.0, own.unit) for own in readings])
+    times = np.array([own.time for own in readings], np.int64)
+    order = np.lexsort((np.nan_to_num(values, nan=-np.inf), times))
+    return times[order], values[order]
+
+
 @dataclass(frozen=True, eq=False)
 class Series:
     signal: Signal
@@ -43,6 +51,9 @@ class Series:
     last_value: float | None = None
     """None if the last reading was implausible."""
     implausible: int = 0
+    approximate_until: Instant = DAWN
+    """Readings up to then have expired into summaries that were made under other settings."""
+    is_closed: bool = False
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Series) and all(
@@ -54,11 +65,10 @@ class Series:
 
     def extended(self, readings: Sequence[Event]) -> "Series":
         """With readings that are later than the last. Of several at one instant the top holds."""
-        trusted = self.signal.trusted
-        values = np.array([trusted(own.value or 0.0, own.unit) for own in readings])
-        times = np.array([own.time for own in readings], np.int64)
-        order = np.lexsort((np.nan_to_num(values, nan=-np.inf), times))
-        times, values = times[order], values[order]
+        return self.with_values(*trusted_in_order(self.signal, readings))
+
+    def with_values(self, times: Instants, values: Array) -> "Series":
+        """As `trusted_in_order` gives them."""
         return replace(
             self._holding(times, values[:-1]),
             crossings=self.crossings + self._crossed(times, values),
@@ -69,7 +79,9 @@ class Series:
 
     def closed(self, at: Instant) -> "Series":
         """With the last reading held up to `at`. It cannot be extended any more."""
-        return self._holding(np.array([at], np.int64), np.zeros(0))
+        if self.is_closed:
+            return self
+        return replace(self._holding(np.array([at], np.int64), np.zeros(0)), is_closed=True)
 
     def is_fresh(self, at: Instant) -> bool:
         return at - self.last_time <= self.signal.stale_after_h * HOUR

@@ -47,7 +47,7 @@ def test_an_event_stands_while_a_source_of_it_does_and_every_position_reproduces
                 assert journal.append(Intake(events), "http").stored == fresh
                 sources["live"] |= set(events)
             elif action == "import":
-                assert imports.unknown(events) == imports.add(name, name, events)[1] == fresh
+                assert imports.foreseen(events).new == imports.add(name, name, events).new == fresh
                 sources[name] = sources.get(name, set()) | set(events)
             elif name in sources:
                 own, done = sources.pop(name), imports.retract(imports.named(name))
