@@ -11,8 +11,6 @@ from pathlib import Path
 from typing import Any
 
 import relwatch
-from relwatch.models.estimates.learning import Learned
-from relwatch.models.estimates.stated import priors
 from relwatch.models.events.event import Event, Kind
 from relwatch.models.history.record import record_of_events
 from relwatch.models.instants import HOUR
@@ -47,9 +45,8 @@ def _measure(pumps: int, reports: int) -> str:
         for n in range(reports)
     ]
     record = record_of_events(plant, events, _HOURS * HOUR)
-    learned = Learned(plant, record, priors(plant))
     started = time.process_time()
-    wear_of(plant, record, learned, 720)
+    wear_of(plant, record, 720)
     return f"| {pumps} | {reports:,} | {time.process_time() - started:.2f} |"
 
 

@@ -3,19 +3,23 @@
 import asyncio
 import logging
 import math
+import threading
 import time
 from collections.abc import Iterable
 from contextlib import suppress
 from dataclasses import dataclass, replace
-from typing import Protocol
+from typing import Protocol, runtime_checkable
 
 from relwatch.adapters.messages.results import Document, document, to_json
 from relwatch.daemon import clock
 from relwatch.daemon.journal import ledger_file
 from relwatch.daemon.journal.journal import Journal
 from relwatch.daemon.journal.ledger import Ledger
+from relwatch.daemon.prompt import Prompt, Prompter
+from relwatch.daemon.solving import Solving
 from relwatch.models.assessment.assessor import Assessor, Options
 from relwatch.models.assessment.results import Assessment
+from relwatch.models.assessment.system_results import Solver, at_once
 from relwatch.models.instants import NEVER, Instant
 
 _log = logging.getLogger(__name__)
@@ -43,6 +47,12 @@ class Taker(Protocol):
         """Called on the solver's thread. It must not wait for the outside."""
 
 
+@runtime_checkable
+class Hasty(Protocol):
+    def hasten(self, prompt: Prompt) -> None:
+        """Likewise, for one system ahead of the next result."""
+
+
 def assess_at(
     assessor: Assessor,
     journal: Journal,
@@ -50,10 +60,19 @@ def assess_at(
     options: Options,
     at: Instant,
     position: int | None = None,
+    solver: Solver = at_once,
 ) -> tuple[Assessment, Ledger]:
     """The one way from the journal to an assessment, for the daemon and the command line alike."""
     ledger = ledger.advanced(assessor.plant, journal, at, position)
-    return assessor.assess(ledger.record(assessor.plant, at), options, ledger.position), ledger
+    return assessor.assess(
+        ledger.record(assessor.plant, at), options, ledger.position, solver
+    ), ledger
+
+
+def _outdated(old: Assessment, failure: str) -> Assessment:
+    told = f"This result is out of date, because assessing now fails: {failure}"
+    systems = {name: replace(own, stale=True) for name, own in old.systems.items()}
+    return replace(old, stale=True, systems=systems, warnings=(told, *old.warnings))
 
 
 class Cycle:
@@ -65,6 +84,7 @@ class Cycle:
         journal: Journal,
         options: Options,
         outputs: Iterable[Taker],
+        limit_s: float = 60,
     ) -> None:
         self.assessor, self._journal, self._outputs = assessor, journal, outputs
         self.options = options
@@ -74,11 +94,21 @@ class Cycle:
         self._saved = self._unhurried_after = -math.inf
         self._next_event: Instant = NEVER
         self._latest: Result | None = None
-        self.problem: str | None = None
+        self._failure: str | None = None
+        self._limit_s, self._right_of_way = limit_s, threading.Lock()
+        self._solving = assessor, Solving(limit_s, self._right_of_way)
+        self._urgent = asyncio.Event()
+        self._prompter: Prompter | None = None
+
+    @property
+    def problem(self) -> str | None:
+        troubled = (f'system "{n}": {told}' for n, told in self._solving[1].problems.copy().items())
+        return self._failure or next(troubled, None)
 
     def wake(self) -> None:
         """From any thread."""
         self._loop.call_soon_threadsafe(self._wake.set)
+        self._loop.call_soon_threadsafe(self._urgent.set)
 
     def adopt(self, assessor: Assessor) -> None:
         """Another plant, from the next turn on. From any thread."""
@@ -102,6 +132,29 @@ class Cycle:
         return Result.of(assessment)
 
     async def run(self) -> None:
+        await asyncio.gather(self._assessing(), self._prompting())
+
+    async def _prompting(self) -> None:
+        while await self._urgent.wait():
+            self._urgent.clear()
+            started = time.monotonic()
+            await asyncio.to_thread(self._prompt)
+            if self._urgent.is_set():  # a flood must not starve the assessment
+                await asyncio.sleep(min(time.monotonic() - started, _LONGEST_REST_S))
+
+    def _prompt(self) -> None:
+        hasty = [output for output in self._outputs if isinstance(output, Hasty)]
+        with self._right_of_way:
+            if not hasty or self._prompter is None or self._failure:
+                return
+            try:
+                for prompt in self._prompter.news(self.assessor.plant, self._journal, clock.now()):
+                    for output in hasty:
+                        output.hasten(prompt)
+            except Exception:
+                _log.exception("a system could not be published ahead of the assessment")
+
+    async def _assessing(self) -> None:
         while True:
             self._wake.clear()
             started = time.monotonic()
@@ -114,20 +167,23 @@ class Cycle:
             await self._wake.wait()
 
     def _turn(self) -> None:
-        at = clock.now()
+        self._prompt()
+        assessor, at = self.assessor, clock.now()
+        if self._solving[0] is not assessor:
+            self._solving = assessor, Solving(self._limit_s, self._right_of_way)
         try:
             assessment, self._ledger = assess_at(
-                self.assessor, self._journal, self._ledger, self.options, at
+                assessor, self._journal, self._ledger, self.options, at, solver=self._solving[1]
             )
         except Exception as error:
             _log.exception("the assessment failed")
-            first_failure, self.problem = self.problem is None, repr(error)
+            first_failure, self._failure = self._failure is None, repr(error)
             if self._latest is not None and first_failure:
-                old = self._latest.assessment
-                told = f"This result is out of date, because assessing now fails: {self.problem}"
-                self._publish(replace(old, stale=True, warnings=(told, *old.warnings)))
+                self._publish(_outdated(self._latest.assessment, self._failure))
             return
-        self.problem, self._next_event = None, self._ledger.next_event(at)
+        self._failure, self._next_event = None, self._ledger.next_event(at)
+        with self._right_of_way:
+            self._prompter = Prompter(assessment, self._ledger, self._prompter)
         self._publish(assessment)
         if time.monotonic() > self._saved + _SAVE_EVERY_S:
             self.save()

@@ -36,14 +36,30 @@ class Publisher:
     ) -> None:
         self._settings, self._client_id, self._on_published = settings, client_id, on_published
         self._retained = sorted(left_over)
-        self._newest: Mapping[str, str] | None = None
+        self._newest: dict[str, str] | None = None
+        self._due: dict[str, None] = {}
+        """The topics to publish, the most urgent last."""
         self._changed = asyncio.Event()
         self.problem: str | None = "not connected yet"
 
     def offer(self, payloads: Mapping[str, str]) -> None:
         """By topic, below the prefix. Call it on the event loop."""
         self._newest = {f"{self._settings.prefix}/{t}": text for t, text in payloads.items()}
-        self._changed.set()
+        self._all_due()
+
+    def amend(self, topic: str, text: str) -> None:
+        """One of the offered topics anew, before any that wait."""
+        if self._newest is not None:
+            topic = f"{self._settings.prefix}/{topic}"
+            self._newest[topic] = text
+            self._due.pop(topic, None)
+            self._due[topic] = None
+            self._changed.set()
+
+    def _all_due(self) -> None:
+        if self._newest is not None:
+            self._due = dict.fromkeys(reversed([*self._retained, *self._newest])) | self._due
+            self._changed.set()
 
     async def run(self) -> None:
         while True:
@@ -72,7 +88,7 @@ class Publisher:
             try:
                 await client.publish(status, "online", qos=1, retain=True)
                 self.problem = None
-                self._changed.set()  # a restarted broker may have forgotten the results
+                self._all_due()  # a restarted broker may have forgotten the results
                 async with asyncio.TaskGroup() as tasks:
                     tasks.create_task(self._publish(client))
                     async for _ in client.messages:  # nothing comes; it raises on a disconnect
@@ -85,10 +101,11 @@ class Publisher:
     async def _publish(self, client: aiomqtt.Client) -> None:
         while await self._changed.wait():
             self._changed.clear()
+            while self._due:
+                topic, _ = self._due.popitem()
+                await client.publish(topic, (self._newest or {}).get(topic, ""), qos=1, retain=True)
             if (newest := self._newest) is None:
                 continue
-            for topic, text in {**dict.fromkeys(self._retained, ""), **newest}.items():
-                await client.publish(topic, text, qos=1, retain=True)
             if self._retained != sorted(newest):
                 self._retained = sorted(newest)
                 await asyncio.to_thread(self._on_published, self._retained)

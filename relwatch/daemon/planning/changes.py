@@ -39,7 +39,7 @@ def sides_of(assessor: Assessor, record: Record, options: Options) -> dict[str, 
     """Each system as an assessment would solve it."""
     learned, wear, question = assessor.known(record, options)
     long_run = {**question.posteriors, **wear.posteriors}
-    between = rates_between(assessor.plant, record, learned, question.posteriors)
+    between = rates_between(assessor.plant, record, question.posteriors)
     return {
         name: Side(assessor.compiled(name, learned.solvable), question, long_run, between)
         for name in assessor.systems

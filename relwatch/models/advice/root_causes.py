@@ -21,7 +21,7 @@ from relwatch.models.errors import counted, listing
 from relwatch.models.estimates.coincidences import SuspectedCause
 from relwatch.models.estimates.estimate import PERCENTILES, Estimate, Spread
 from relwatch.models.estimates.human import class_rates
-from relwatch.models.estimates.stress import StressNow
+from relwatch.models.estimates.sensing import StressNow
 from relwatch.models.events.event import Kind
 from relwatch.models.instants import from_datetime, to_datetime
 from relwatch.models.plant.plant import DETECTED, HIDDEN
@@ -34,7 +34,7 @@ def root_causes(situation: Situation, scale: Scale) -> Iterator[Recommendation]:
     yield from _stresses(situation, scale)
     yield from _tasks(situation, scale)
     yield from _bad_actors(situation, scale)
-    for suspect in situation.learned.findings.plant.suspected_common_causes:
+    for suspect in situation.findings.plant.suspected_common_causes:
         if sum(situation.record.components[name].in_service for name in suspect.members) > 1:
             yield _common_cause(situation, scale, suspect)
 
@@ -62,7 +62,7 @@ def _cure(
 def _stresses(situation: Situation, scale: Scale) -> Iterator[Recommendation]:
     """Components under one and the same stress get one recommendation."""
     shares: dict[tuple[str, StressNow], dict[str, float]] = defaultdict(dict)
-    for name, found in situation.learned.findings.components.items():
+    for name, found in situation.findings.components.items():
         if (
             (parts := found.rate_parts)
             and parts.stress
@@ -95,7 +95,7 @@ def _stresses(situation: Situation, scale: Scale) -> Iterator[Recommendation]:
 
 
 def _tasks(situation: Situation, scale: Scale) -> Iterator[Recommendation]:
-    findings = situation.learned.findings
+    findings = situation.findings
     totals = class_rates(findings.plant.tasks)
     for name, task in findings.plant.tasks.items():
         if not task.error_prone:
@@ -125,7 +125,7 @@ def _tasks(situation: Situation, scale: Scale) -> Iterator[Recommendation]:
 
 
 def _bad_actors(situation: Situation, scale: Scale) -> Iterator[Recommendation]:
-    findings, record = situation.learned.findings, situation.record
+    findings, record = situation.findings, situation.record
     for name, found in findings.components.items():
         if (actor := found.bad_actor) is None:
             continue

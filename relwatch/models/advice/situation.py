@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 
 from relwatch.models.advice.recommendation import Exposure, later
+from relwatch.models.estimates.findings import Findings
 from relwatch.models.estimates.learning import Learned
 from relwatch.models.history.record import Record
 from relwatch.models.instants import Instant
@@ -20,6 +21,7 @@ class Situation:
     plant: Plant
     record: Record
     learned: Learned
+    findings: Findings
     wear: Wear
     present: Present
     horizon_h: float

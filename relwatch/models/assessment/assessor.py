@@ -2,22 +2,21 @@
 
 import math
 from dataclasses import dataclass, replace
+from functools import partial
 
 from relwatch.models.advice.advise import advise
-from relwatch.models.advice.recommendation import Exposure
 from relwatch.models.advice.situation import Situation
 from relwatch.models.assessment.component_results import (
     component_design,
     component_result,
     type_results,
 )
-from relwatch.models.assessment.observed import observed
-from relwatch.models.assessment.present_state import present_of, system_state
+from relwatch.models.assessment.present_state import present_of
 from relwatch.models.assessment.results import (
     Assessment,
     Solution,
-    SystemResult,
 )
+from relwatch.models.assessment.system_results import Solver, at_once, exposure_of, system_result
 from relwatch.models.assessment.worn_figures import figures_of
 from relwatch.models.errors import InputError, listing
 from relwatch.models.estimates.explanation import findings
@@ -30,7 +29,7 @@ from relwatch.models.history.record import Record
 from relwatch.models.instants import to_datetime
 from relwatch.models.plant.plant import Plant
 from relwatch.models.systems.effort import Effort
-from relwatch.models.systems.figures import ModelIdentity
+from relwatch.models.systems.figures import ModelIdentity, SystemFigures
 from relwatch.models.systems.methods import Compiled
 from relwatch.models.systems.model import SystemModel
 from relwatch.models.systems.question import Method, Question
@@ -103,7 +102,7 @@ class Assessor:
 
     def forecaster(self, record: Record, hours: float) -> Forecaster:
         learned = Learned(self.plant, record, self._priors)
-        wear = wear_of(self.plant, record, learned, hours)
+        wear = wear_of(self.plant, record, hours)
         return Forecaster(learned, {**learned.posteriors, **wear.posteriors, **wear.forecast})
 
     def compiled(self, name: str, plant: Plant) -> Compiled:
@@ -136,7 +135,7 @@ class Assessor:
         """What the record teaches, and what the solvers are asked on it. Nothing is solved."""
         plant, horizon_h = self.plant, options.horizon_h or 720.0
         learned = Learned(plant, record, self._priors)
-        wear = wear_of(plant, record, learned, horizon_h)
+        wear = wear_of(plant, record, horizon_h)
         planned = frozenset(
             name
             for name, own in record.components.items()
@@ -155,43 +154,51 @@ class Assessor:
         )
         return learned, wear, question
 
-    def assess(self, record: Record, options: Options, position: int | None = None) -> Assessment:
+    def _figures(
+        self, name: str, compiled: Compiled, question: Question, wear: Wear
+    ) -> SystemFigures:
+        self._design_figure(name, question.method)
+        figures = figures_of(compiled, question, wear)
+        if compiled is self.systems[name]:
+            return figures
+        return replace(figures, notes=(*figures.notes, _CHANCES_AT_THEIR_MEANS))
+
+    def assess(
+        self,
+        record: Record,
+        options: Options,
+        position: int | None = None,
+        solver: Solver = at_once,
+    ) -> Assessment:
         plant, (learned, wear, question) = self.plant, self.known(record, options)
         laws, present, horizon_h = question.posteriors, question.present, question.horizon_h
         assert present is not None and horizon_h is not None
-        systems, exposures = {}, {}
-        found = learned.findings = findings(learned, laws, horizon_h)
-        solvers = {name: self.compiled(name, learned.solvable) for name in self.systems}
-        for name, compiled in solvers.items():
-            figures, model = figures_of(compiled, question, wear), compiled.model
-            if compiled is not self.systems[name]:
-                figures = replace(figures, notes=(*figures.notes, _CHANCES_AT_THEIR_MEANS))
-            members = figures.forecast.components if figures.forecast else {}
-            owners = {leaf: plant.leaves[leaf].owner for leaf in model.leaves}
-            exposures[name] = exposure = Exposure(
-                model.diagram,
-                {leaf: own.mean_unavailability for leaf, own in members.items()},
-                {leaf: owner for leaf, owner in owners.items() if owner in plant.components},
+        found, systems, solvers, troubles = findings(learned, laws, horizon_h), {}, {}, []
+        for name in self.systems:
+            compiled = self.compiled(name, learned.solvable)
+            figures, trouble = solver(
+                name, record.at, partial(self._figures, name, compiled, question, wear)
             )
-            lost = any(record.components[own.name].out_of_contact for own in model.components)
-            state = system_state(
-                plant, model.system, present, stale=lost or record.blind_since is not None
-            )
-            design = self._design_figure(name, options.method)
-            seen = observed(model, record, design, figures.mean_down_time_h.point)
-            systems[name] = SystemResult(state, exposure.single_points(present.down), figures, seen)
-        solved = {name: own.figures for name, own in systems.items()}
+            troubles += [trouble] if trouble else []
+            if figures is not None:
+                design = self._design_figure(name, question.method)
+                result = system_result(compiled.model, figures, record, present, design)
+                systems[name], solvers[name] = (
+                    replace(result, stale=True) if trouble else result,
+                    compiled,
+                )
         situation = Situation(
             learned.plant,
             record,
             learned,
+            found,
             wear,
             present,
             horizon_h,
             question,
             solvers,
-            solved,
-            exposures,
+            {name: own.figures for name, own in systems.items()},
+            {name: exposure_of(solvers[name].model, own.figures) for name, own in systems.items()},
         )
         return Assessment(
             plant=self._identity,
@@ -213,6 +220,7 @@ class Assessor:
             advice=advise(situation),
             situation=situation,
             warnings=(
+                *troubles,
                 *plant.warnings,
                 *doubts(plant, record),
                 *found.warnings,

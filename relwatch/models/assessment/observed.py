@@ -12,7 +12,6 @@ from functools import cache, reduce
 
 from scipy.special import gammaincinv
 
-from relwatch.models.assessment.present_state import true_events
 from relwatch.models.estimates.comparison import Comparison
 from relwatch.models.history.record import Record
 from relwatch.models.history.spans import Span, intersect, length
@@ -59,7 +58,7 @@ def observed(
 
     @cache
     def fails(down: frozenset[_Down]) -> bool:
-        events = true_events(plant, down)
+        events = plant.true_events(down)
         return (
             model.diagram.fails_with(events)
             if model.diagram

@@ -1,11 +1,10 @@
 """From the record to the present state, as the solvers take it."""
 
 import math
-from collections.abc import Iterable
 
 from relwatch.models.history.record import Record, State
 from relwatch.models.instants import DAWN, HOUR, Instant
-from relwatch.models.plant.plant import DETECTED, Component, Plant, System
+from relwatch.models.plant.plant import Component, Plant, System
 from relwatch.models.plant.structure import is_true
 from relwatch.models.systems.behaviour.transitions import Cue, Occasion
 from relwatch.models.systems.chains.present import Present
@@ -55,7 +54,7 @@ def present_of(plant: Plant, record: Record) -> Present:
         ages_h=ages_h,
         failed=failed,
         out=frozenset(out),
-        down=true_events(plant, modes),
+        down=plant.true_events(modes),
         blind_h=0 if record.blind_since is None else ago(record.blind_since),
     )
 
@@ -68,17 +67,9 @@ def _test_meant(component: Component, task: str) -> int | None:
     return ranked[0][0] if ranked else None
 
 
-def true_events(plant: Plant, down: Iterable[tuple[str, int]]) -> frozenset[str]:
-    return frozenset(
-        leaf
-        for name, mode in down
-        for leaf in (name, f"{name}.{DETECTED}", plant.components[name].modes[mode].name)
-    )
-
-
 def system_state(plant: Plant, system: System, present: Present, *, stale: bool) -> State:
     if not is_true(system.fails_when, present.down):
         return "unknown" if stale else "up"
-    out = true_events(plant, ((name, 0) for name in present.out))
+    out = plant.true_events((name, 0) for name in present.out)
     by_plan = is_true(system.fails_when, out) and not is_true(system.fails_when, present.down - out)
     return "maintenance" if by_plan else "failed"

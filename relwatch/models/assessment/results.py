@@ -58,6 +58,8 @@ class TypeResult:
 @dataclass(frozen=True)
 class SystemResult:
     state: State
+    stale: bool
+    """Nothing is known of the plant, or the figures are those of an earlier instant."""
     single_points: tuple[str, ...]
     """The working components whose failure alone would now take the system down."""
     figures: SystemFigures = field(metadata={"inline": True})

@@ -220,7 +220,8 @@ def _with_members(counts: Array, usual: Array, known: Pattern, freedom: Freedom)
 
         return score
 
-    best, starts = (-math.inf, known), [(min(4, len(alphas) - 1), 0, 2)] * 2
+    best = (-math.inf, known)
+    starts: list[_Place] = [(min(4, len(alphas) - 1), 0, 2)] * 2
     for half_life in (math.inf, *half_lives):
         score, drifts = scorer(half_life), half_life < math.inf
         for clusters in (False, True):

@@ -22,7 +22,6 @@ from relwatch.models.estimates.evidence import (
     failures_of,
     with_hidden_time,
 )
-from relwatch.models.estimates.findings import Findings
 from relwatch.models.estimates.periods import Calendar
 from relwatch.models.estimates.pools import Pool, label_of
 from relwatch.models.estimates.posterior import Parameter, Posterior, Role, added
@@ -59,9 +58,6 @@ class SiteTotal(NamedTuple):
 
 
 class Learned:
-    findings: Findings
-    """Set by the assessor, once the wear is known too."""
-
     def __init__(self, plant: Plant, record: Record, priors: Mapping[Parameter, Posterior]) -> None:
         self.stated, self.record, self.priors = plant, record, priors
         self.sensing, self._calendar = Sensing(record), Calendar.of(record)

@@ -2,17 +2,13 @@
 
 from collections.abc import Iterable, Set
 
-from relwatch.models.plant.plant import DETECTED, Plant
+from relwatch.models.plant.plant import Plant
 from relwatch.models.systems.model import SystemModel
 
 
 def events_of(plant: Plant, out: Iterable[str]) -> frozenset[str]:
     """The basic events that are true while these components are out for planned work."""
-    return frozenset(
-        leaf
-        for name in out
-        for leaf in (name, f"{name}.{DETECTED}", plant.components[name].modes[0].name)
-    )
+    return plant.true_events((name, 0) for name in out)
 
 
 def single_points(model: SystemModel, down: Set[str]) -> list[str]:

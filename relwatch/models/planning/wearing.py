@@ -5,7 +5,6 @@ from collections.abc import Callable
 from dataclasses import replace
 from functools import cache
 
-from relwatch.models.estimates.learning import Learned
 from relwatch.models.estimates.posterior import Posteriors
 from relwatch.models.history.record import Record
 from relwatch.models.plant.plant import Plant
@@ -13,14 +12,14 @@ from relwatch.models.wear.ledger import wear_of
 
 
 def rates_between(
-    plant: Plant, record: Record, learned: Learned, usual: Posteriors
+    plant: Plant, record: Record, usual: Posteriors
 ) -> Callable[[float, float], Posteriors]:
     """A partner that is repaired matters by its hazard during the outage. One that is not matters
     by its chance of failing at any time before the end, which the mean from now gives."""
 
     @cache
     def until(hours: float) -> Posteriors:
-        return wear_of(plant, record, learned, hours).forecast
+        return wear_of(plant, record, hours).forecast
 
     def between(start_h: float, end_h: float) -> Posteriors:
         rates = dict(until(end_h))

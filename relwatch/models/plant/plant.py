@@ -2,7 +2,7 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Literal, NamedTuple
@@ -213,6 +213,14 @@ class Plant:
             for member in tie.members:
                 index[member].append(tie)
         return {name: index[name] for name in (*self.components, *self.machines)}
+
+    def true_events(self, down: Iterable[tuple[str, int]]) -> frozenset[str]:
+        """The basic events of components known to be down, each in the mode of that number."""
+        return frozenset(
+            leaf
+            for name, mode in down
+            for leaf in (name, f"{name}.{DETECTED}", self.components[name].modes[mode].name)
+        )
 
     def causes_of(self, mode: str) -> list[CommonCause]:
         ties = self.ties_of[self.leaves[mode].owner]

@@ -12,7 +12,6 @@ from typing import NamedTuple
 import numpy as np
 
 from relwatch.models.estimates.estimate import PERCENTILES, Estimate, Spread
-from relwatch.models.estimates.learning import Learned
 from relwatch.models.estimates.posterior import Parameter, Posterior, Posteriors, Role
 from relwatch.models.history.record import Record
 from relwatch.models.plant.operation import DOWN
@@ -62,7 +61,7 @@ class Wear:
     warnings: tuple[str, ...] = ()
 
 
-def wear_of(plant: Plant, record: Record, learned: Learned, horizon_h: float) -> Wear:
+def wear_of(plant: Plant, record: Record, horizon_h: float) -> Wear:
     if not plant.operation.components:
         return Wear()
     past = Past(plant, record)
