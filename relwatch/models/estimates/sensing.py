@@ -61,7 +61,7 @@ class Sensed:
         extra = ((self._effects[:-1] - self._resting) * self._hours).sum(axis=1)
         means = self._resting + extra / ((self._ends - self._starts) / HOUR)
         usual = np.average(self._effects, weights=self._weights)
-        spans = np.append([[DAWN, self._starts[0] if len(means) else self._at]], self._spans, 0)
+        spans = np.append([DAWN, self._starts[0] if len(means) else self._at], self._spans)
         return Steps.on(spans, np.append(usual, means), self._resting)
 
     @property

@@ -57,6 +57,14 @@ def doubts(plant: Plant, record: Record) -> Iterator[str]:
             f"Out of contact: {listing(lost)}. Their time is not uptime, and forecasts start from "
             "their last known state."
         )
+    if rough := {key: own for key, own in record.series.items() if own.approximate_until > DAWN}:
+        names = [f'"{signal}" of {name or "the plant"}' for name, signal in rough]
+        until = iso(max(own.approximate_until for own in rough.values()))
+        yield (
+            f"{listing(names)}: the readings up to {until} expired under other signal settings, or "
+            "before the plant used them. Stress and operating modes of that time are approximated "
+            "from hourly summaries."
+        )
     if record.unmatched:
         names = list(record.unmatched)
         yield (
