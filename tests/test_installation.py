@@ -54,6 +54,13 @@ def test_the_demo_runs(tmp_path, package, feeds):
             )
             assert "simulated" in http.get("assessment").json()["plant"]["name"]
             assert list(http.get("status").json()["feeds"]) == feeds
+            for part in (
+                "",
+                "console/static/main.js",
+                "console/static/plotly.js",
+                "console/report",
+            ):
+                assert http.get(url + part, timeout=60).status_code == 200
         demo.terminate()
         assert demo.wait(60) == 0
     finally:

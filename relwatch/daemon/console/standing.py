@@ -89,6 +89,7 @@ def verdict_of(assessment: Assessment, standings: Mapping[str, Standing]) -> Sta
     )
     tally += f", {unheard:,} {'is' if unheard == 1 else 'are'} out of contact" * bool(unheard)
     tally += f", and {out:,} {'is' if out == 1 else 'are'} in maintenance" * bool(out)
+    tally += ". No event is on record yet" * (not assessment.events)
     if not sentences and assessment.stale:
         return Standing("unknown", "The present state is unknown", f"At the last report: {tally}.")
     if not sentences:

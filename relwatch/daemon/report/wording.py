@@ -40,7 +40,9 @@ def with_unit(unit: str, factor: float = 1) -> Format:
 @_or_dash
 def percent(share: float) -> str:
     """Nothing short of certainty is rounded up to 100 %."""
-    return f">{_SPACE}99.9{_SPACE}%" if 0.9995 <= share < 1 - 1e-12 else with_unit("%", 100)(share)
+    if 0.9995 <= share < 1 - 1e-12:
+        return f">{_SPACE}99.9{_SPACE}%"
+    return f"{100 * share:#.2g}{_SPACE}%" if 1e-6 <= share < 1e-4 else with_unit("%", 100)(share)
 
 
 @_or_dash
@@ -57,10 +59,16 @@ def duration(hours: float) -> str:
     return with_unit(unit, 1 / size)(hours)
 
 
+@_or_dash
+def part_of_whole(part: float) -> str:
+    return f"<{_SPACE}0.1{_SPACE}%" if 0 < part < 0.001 else f"{100 * part:.1f}{_SPACE}%"
+
+
 FORMATS: Mapping[str, Format] = {
     "number": number,
     "whole": _or_dash(lambda value: f"{value:,.0f}"),
     "percent": percent,
+    "share": part_of_whole,
     "availability": availability,
     "duration": duration,
     "hours": with_unit("h"),

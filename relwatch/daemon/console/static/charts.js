@@ -27,7 +27,11 @@ function plotly() {
 
 /** Plotly reads tags and entities in its texts, so every name has to pass through here. */
 export const literal = (text) =>
-  text.replaceAll("&", "&amp;").replaceAll("<", "&lt;").replaceAll(">", "&gt;").replaceAll("%{", "%&#123;");
+  text
+    .replaceAll("&", "&amp;")
+    .replaceAll("<", "&lt;")
+    .replaceAll(">", "&gt;")
+    .replaceAll("%{", "%&#123;");
 
 function palette() {
   const style = getComputedStyle(document.documentElement);
@@ -53,11 +57,25 @@ function themed({ xaxis, yaxis, ...layout }, colours) {
     plot_bgcolor: "rgba(0,0,0,0)",
     margin: { l: 8, r: 12, t: 8, b: 8 },
     showlegend: true,
-    legend: { orientation: "h", x: 0, y: 1, yanchor: "bottom", traceorder: "normal", itemclick: false, itemdoubleclick: false },
+    legend: {
+      orientation: "h",
+      x: 0,
+      y: 1,
+      yanchor: "bottom",
+      traceorder: "normal",
+      itemclick: false,
+      itemdoubleclick: false,
+    },
     hovermode: "x unified",
     hoverlabel: { bgcolor: colours.panel, bordercolor: colours.rule, font: { color: colours.ink } },
     dragmode: false,
-    xaxis: axis({ showgrid: false, showline: true, ticks: "outside", tickcolor: colours.rule, ...xaxis }),
+    xaxis: axis({
+      showgrid: false,
+      showline: true,
+      ticks: "outside",
+      tickcolor: colours.rule,
+      ...xaxis,
+    }),
     yaxis: axis(yaxis),
     ...layout,
   };
@@ -86,7 +104,10 @@ async function draw(element, describe) {
     resizing.observe(element);
   }
   drawn.set(element, content);
-  await Plotly.react(element, traces, themed(layout, colours), { displayModeBar: false, showTips: false });
+  await Plotly.react(element, traces, themed(layout, colours), {
+    displayModeBar: false,
+    showTips: false,
+  });
 }
 
 /** `describe(colours)` gives Plotly's `traces` and `layout`. */
@@ -102,7 +123,15 @@ export function chart(label, height, describe) {
 /** `format` words the value under the pointer. */
 export function line(name, x, y, format, style) {
   const text = y.map((value) => format(value));
-  return { name, x, y, text, mode: "lines", line: { width: 2, ...style }, hovertemplate: "%{text}" };
+  return {
+    name,
+    x,
+    y,
+    text,
+    mode: "lines",
+    line: { width: 2, ...style },
+    hovertemplate: "%{text}",
+  };
 }
 
 export function band(name, x, low, high, fillcolor, shape = "linear") {
@@ -135,10 +164,16 @@ export function logTicks(low, high) {
   const span = high - low;
   const step = Math.ceil(span / 8);
   const multiples = span > 2.5 ? [1] : span >= 1 ? [1, 2, 5] : [1, 1.5, 2, 3, 5, 7];
-  const decades = Array.from({ length: span / step + 3 }, (_, place) => Math.ceil(high) - place * step);
+  const decades = Array.from(
+    { length: span / step + 3 },
+    (_, place) => Math.ceil(high) - place * step,
+  );
   const ticks = decades.flatMap((decade) => multiples.map((multiple) => [multiple, decade]));
   const label = ([multiple, decade]) =>
     decade ? `${multiple === 1 ? "" : `${multiple}×`}${powerOfTen(decade)}` : `${multiple}`;
   if (span < 0.4) return { tickformat: ".2e" };
-  return { tickvals: ticks.map(([multiple, decade]) => multiple * 10 ** decade), ticktext: ticks.map(label) };
+  return {
+    tickvals: ticks.map(([multiple, decade]) => multiple * 10 ** decade),
+    ticktext: ticks.map(label),
+  };
 }

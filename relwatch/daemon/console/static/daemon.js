@@ -32,7 +32,8 @@ async function ask(address, { headers, patienceS = 300, ...options }) {
     throw new Refused(0, "The daemon did not answer.");
   }
   const content = await response.json().catch(() => null);
-  if (!response.ok || content === null) throw new Refused(response.status, reason(content, response));
+  if (!response.ok || content === null)
+    throw new Refused(response.status, reason(content, response));
   return content;
 }
 
@@ -41,7 +42,8 @@ export function get(address, parameters = {}, patienceS = 60) {
 }
 
 export function post(address, content) {
-  if (content instanceof FormData || content instanceof Blob) return ask(address, { method: "POST", body: content });
+  if (content instanceof FormData || content instanceof Blob)
+    return ask(address, { method: "POST", body: content });
   const headers = { "Content-Type": "application/json" };
   return ask(address, { method: "POST", headers, body: JSON.stringify(content) });
 }

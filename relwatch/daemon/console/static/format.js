@@ -2,17 +2,22 @@
 
 import { frame } from "./shared_state.js";
 
-export const HOUR_MS = 3_600_000;
-export const YEAR_H = 8760;
+const HOUR_MS = 3_600_000;
+const YEAR_H = 8760;
 const NONE = "–";
 const RAISED = "⁰¹²³⁴⁵⁶⁷⁸⁹";
 
-const defined = (format) => (value, ...rest) => (value == null ? NONE : format(value, ...rest));
+const defined =
+  (format) =>
+  (value, ...rest) =>
+    value == null ? NONE : format(value, ...rest);
 
 export const whole = defined((value) => Math.round(value).toLocaleString("en"));
 
 export const powerOfTen = (exponent) =>
-  `10${String(exponent).replace("-", "⁻").replace(/\d/g, (digit) => RAISED[digit])}`;
+  `10${String(exponent)
+    .replace("-", "⁻")
+    .replace(/\d/g, (digit) => RAISED[digit])}`;
 
 export const number = defined((value, digits = 3) => {
   const size = Math.abs(value);
@@ -30,12 +35,15 @@ export const perYear = defined((perH) => `${number(perH * YEAR_H)}\u00a0/year`);
 export const factor = defined((value) => `${number(value)}\u00a0×`);
 
 /** Nothing short of certainty is rounded up to 100 %. */
-export const percent = defined((share) =>
-  share < 1 - 1e-12 && share >= 0.9995 ? ">\u00a099.9\u00a0%" : `${number(100 * share)}\u00a0%`,
-);
+export const percent = defined((share) => {
+  if (share >= 0.9995 && share < 1 - 1e-12) return ">\u00a099.9\u00a0%";
+  return `${share >= 1e-6 && share < 1e-4 ? (100 * share).toPrecision(2) : number(100 * share)}\u00a0%`;
+});
 
 /** A part of a whole, where the small ones do not matter. */
-export const share = defined((part) => (part > 0 && part < 0.001 ? "<\u00a00.1\u00a0%" : `${(100 * part).toFixed(1)}\u00a0%`));
+export const share = defined((part) =>
+  part > 0 && part < 0.001 ? "<\u00a00.1\u00a0%" : `${(100 * part).toFixed(1)}\u00a0%`,
+);
 
 /** With two digits of the unavailability showing. */
 export const availability = defined((down) => {

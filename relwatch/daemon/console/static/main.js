@@ -95,7 +95,9 @@ function topBar() {
     h("nav", { "aria-label": "Pages" }, [...SECTIONS].map(link)),
     h(
       "div.tools",
-      contact === "live" && pulse.at && h("span.clock", `Assessed ${wallClock(pulse.at).slice(11)}`),
+      contact === "live" &&
+        pulse.at &&
+        h("span.clock", `Assessed ${wallClock(pulse.at).slice(11)}`),
       h("a", { href: "console/report", target: "_blank" }, "Report"),
       select({ "aria-label": "Theme", onchange }, themes, chosenTheme()),
       pulse?.needs_token && h("button", { onclick: signOut }, "Sign out"),
@@ -164,7 +166,11 @@ function redraw() {
     h("button.skip", { onclick: skip }, "Skip to the content"),
     h("div.pinned", topBar(), doubt()),
     h("main", { key: shown.key, tabindex: -1, class: outdated && "outdated" }, pageContent()),
-    frame.pulse && h("footer", `Times are in ${frame.pulse.timezone}. Ranges are 90 % intervals unless they say otherwise. relwatch advises; it is no safety function.`),
+    frame.pulse &&
+      h(
+        "footer",
+        `Times are in ${frame.pulse.timezone}. Ranges are 90 % intervals unless they say otherwise. relwatch advises; it is no safety function.`,
+      ),
   ]);
 }
 

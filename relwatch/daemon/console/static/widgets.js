@@ -5,8 +5,8 @@ import { h } from "./dom.js";
 import { interval, sentence, whole, words } from "./format.js";
 
 /** Each level has a shape of its own, so colour is never the only sign. */
-export const SIGNS = { alarm: "✕", warning: "▲", planned: "◆", unknown: "?", normal: "" };
-export const LEVELS = { failed: "alarm", maintenance: "planned", unknown: "unknown", up: "normal" };
+const SIGNS = { alarm: "✕", warning: "▲", planned: "◆", unknown: "?", normal: "" };
+const LEVELS = { failed: "alarm", maintenance: "planned", unknown: "unknown", up: "normal" };
 
 export const address = (page, name, parameters = {}) =>
   `#/${page}${name == null ? "" : `/${encodeURIComponent(name)}`}${query(parameters)}`;
@@ -40,7 +40,11 @@ export function panel(title, { aside, wide, hint } = {}, ...content) {
 
 export const empty = (...content) => h("p.empty", content);
 export const quiet = (...content) => h("span.quiet", content);
-export const bullets = (entries) => h("ul.bullets", entries.map((entry) => h("li", entry)));
+export const bullets = (entries) =>
+  h(
+    "ul.bullets",
+    entries.map((entry) => h("li", entry)),
+  );
 
 export function figure(label, value, detail) {
   return h("div.figure", h("dt", label), h("dd", h("strong", value), detail && h("small", detail)));
@@ -63,12 +67,19 @@ export function bar(share, text) {
 /** A column is `[heading, cell(row), class]`. The class `number` aligns it to the right. */
 export function table(columns, rows, { key, rowClass } = {}) {
   const shown = columns.filter(Boolean);
-  const cells = (row, place) => shown.map(([, cell, kind]) => h("td", { class: kind }, cell(row, place)));
+  const cells = (row, place) =>
+    shown.map(([, cell, kind]) => h("td", { class: kind }, cell(row, place)));
   return h(
     "div.scrolls",
     h(
       "table",
-      h("thead", h("tr", shown.map(([name, , kind]) => h("th", { class: kind, scope: "col" }, name)))),
+      h(
+        "thead",
+        h(
+          "tr",
+          shown.map(([name, , kind]) => h("th", { class: kind, scope: "col" }, name)),
+        ),
+      ),
       h(
         "tbody",
         rows.map((row, place) =>
@@ -99,7 +110,8 @@ export function field(label, control, kind) {
 /** Options are values, or `[value, label]`. */
 export function select(properties, options, chosen) {
   const pairs = options.map((own) => (Array.isArray(own) ? own : [own, sentence(words(own))]));
-  const option = ([value, label]) => h("option", { key: value, value, selected: value === chosen }, label);
+  const option = ([value, label]) =>
+    h("option", { key: value, value, selected: value === chosen }, label);
   return h("select", properties, pairs.map(option));
 }
 

@@ -11,7 +11,17 @@ import { priorAndPosterior, rateOverTime, rateParts } from "../parts/rate.js";
 import { wearPanel } from "../parts/wear.js";
 import { frame } from "../shared_state.js";
 import {
-  address, bullets, estimateCell, estimateFigure, figure, joined, notice, panel, quiet, systemLink, table,
+  address,
+  bullets,
+  estimateCell,
+  estimateFigure,
+  figure,
+  joined,
+  notice,
+  panel,
+  quiet,
+  systemLink,
+  table,
 } from "../widgets.js";
 import { componentState } from "./components.js";
 
@@ -32,14 +42,29 @@ function record(own) {
     h(
       "dl.figures",
       figure("Failures", whole(own.failures)),
-      figure("Uptime", hours(own.uptime_h), own.unknown_h > 0 && `${hours(own.unknown_h)} more are unknown`),
+      figure(
+        "Uptime",
+        hours(own.uptime_h),
+        own.unknown_h > 0 && `${hours(own.unknown_h)} more are unknown`,
+      ),
       figure("Downtime", hours(own.downtime_h), planned),
       estimateFigure("Failure rate", own.failure_rate, perYear),
-      estimateFigure(`Failures expected, next ${duration(own.horizon_h)}`, own.predicted_failures, number),
-      repaired ? estimateFigure("Mean repair time", own.repair_time_h, hours) : figure("Mean repair time", "Never repaired"),
+      estimateFigure(
+        `Failures expected, next ${duration(own.horizon_h)}`,
+        own.predicted_failures,
+        number,
+      ),
+      repaired
+        ? estimateFigure("Mean repair time", own.repair_time_h, hours)
+        : figure("Mean repair time", "Never repaired"),
     ),
     own.modes && table(modes, Object.entries(own.modes)),
-    own.bad_actor && notice("warning", h("strong", "A bad actor. "), `It fails ${factor(own.bad_actor.times_peers)} as often as the rest of its type.`),
+    own.bad_actor &&
+      notice(
+        "warning",
+        h("strong", "A bad actor. "),
+        `It fails ${factor(own.bad_actor.times_peers)} as often as the rest of its type.`,
+      ),
     own.notes.length > 0 && h("small", bullets(own.notes)),
   );
 }
@@ -67,7 +92,8 @@ export function componentPage(name) {
       "div.title",
       h("h1", name),
       componentState(own, own.at),
-      own.type && quiet("Type ", h("a", { href: address("components", null, { type: own.type }) }, own.type)),
+      own.type &&
+        quiet("Type ", h("a", { href: address("components", null, { type: own.type }) }, own.type)),
       own.systems.length > 0 && quiet("Part of ", joined(own.systems.map(systemLink))),
     ),
     h(
@@ -79,7 +105,8 @@ export function componentPage(name) {
       componentAgainstField(own),
       outageTimeline(own),
       wearPanel(own),
-      own.recommendations.length > 0 && panel("Recommendations", { wide: true }, advice(own.recommendations, own)),
+      own.recommendations.length > 0 &&
+        panel("Recommendations", { wide: true }, advice(own.recommendations, own)),
     ),
   ];
   return { title: name, load, view };

@@ -4,9 +4,26 @@ import { get } from "../daemon.js";
 import { h } from "../dom.js";
 import { counted, duration, hours, hoursBetween, perHour, whole } from "../format.js";
 import { filtersOf } from "../parts/filters.js";
-import { badge, componentLink, empty, estimateCell, field, panel, select, stateBadge, table } from "../widgets.js";
+import {
+  badge,
+  componentLink,
+  empty,
+  estimateCell,
+  field,
+  panel,
+  select,
+  stateBadge,
+  table,
+} from "../widgets.js";
 
-const STATES = [["", "Any"], ["down", "Down for any reason"], "failed", "maintenance", "unknown", "up"];
+const STATES = [
+  ["", "Any"],
+  ["down", "Down for any reason"],
+  "failed",
+  "maintenance",
+  "unknown",
+  "up",
+];
 const ORDERS = [
   ["", "Down first, then by rate"],
   ["name", "Name"],
@@ -16,7 +33,10 @@ const ORDERS = [
 
 export function componentState(own, at) {
   if (!own.in_service) return badge("unknown", "Not in service");
-  return [stateBadge(own.state), own.down_since && h("span.quiet", ` for ${duration(hoursBetween(own.down_since, at))}`)];
+  return [
+    stateBadge(own.state),
+    own.down_since && h("span.quiet", ` for ${duration(hoursBetween(own.down_since, at))}`),
+  ];
 }
 
 export function componentsPage(parameters) {
@@ -38,7 +58,14 @@ export function componentsPage(parameters) {
         {},
         filters.form(
           field("Name", filters.input("search", { type: "search" }), "long"),
-          field("Type", select({ name: "type" }, [["", "Any"], ...types.map((own) => [own, own])], parameters.type)),
+          field(
+            "Type",
+            select(
+              { name: "type" },
+              [["", "Any"], ...types.map((own) => [own, own])],
+              parameters.type,
+            ),
+          ),
           field("State", select({ name: "state" }, STATES, parameters.state)),
           field("Order", select({ name: "order" }, ORDERS, parameters.order)),
         ),

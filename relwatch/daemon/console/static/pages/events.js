@@ -12,7 +12,8 @@ import { uploadForm } from "../parts/upload.js";
 import { frame } from "../shared_state.js";
 import { address, empty, field, panel, select, table } from "../widgets.js";
 
-const heading = (title) => h("div.title", h("h1", title), h("a", { href: address("events") }, "Back to the events"));
+const heading = (title) =>
+  h("div.title", h("h1", title), h("a", { href: address("events") }, "Back to the events"));
 
 function importsPage() {
   const list = importList();
@@ -33,7 +34,11 @@ function quarantinePage() {
     return [
       heading("Quarantine"),
       count
-        ? panel(counted(count, "entry", "entries"), { hint, aside }, table(columns, entries, { key: (own) => own.number }))
+        ? panel(
+            counted(count, "entry", "entries"),
+            { hint, aside },
+            table(columns, entries, { key: (own) => own.number }),
+          )
         : panel("Empty", {}, empty("Everything that has arrived could be read.")),
     ];
   }
@@ -44,14 +49,25 @@ export function eventsPage(parameters) {
   if (parameters.show === "quarantine") return quarantinePage();
   if (parameters.show === "imports") return importsPage();
   const filters = filtersOf("events", parameters);
-  const [log, upload, events, nameInput] = [logForm(parameters.component), uploadForm(), eventTable(), componentInput()];
+  const [log, upload, events, nameInput] = [
+    logForm(parameters.component),
+    uploadForm(),
+    eventTable(),
+    componentInput(),
+  ];
 
   function view({ events: page, kinds }) {
     const { quarantined, journal_position: position } = frame.pulse.status;
-    const quarantine = h("a", { href: address("events", null, { show: "quarantine" }) }, `Quarantine (${whole(quarantined)})`);
+    const quarantine = h(
+      "a",
+      { href: address("events", null, { show: "quarantine" }) },
+      `Quarantine (${whole(quarantined)})`,
+    );
     const imports = h("a", { href: address("events", null, { show: "imports" }) }, "Imports");
     const download = h("a", { href: "api/v1/export?format=csv", download: true }, "Export all");
-    const none = position ? "No event matches. Clear a filter to see more." : "The journal is empty. Log an event or upload a log above.";
+    const none = position
+      ? "No event matches. Clear a filter to see more."
+      : "The journal is empty. Log an event or upload a log above.";
     return [
       h("h1", "Events"),
       h("div.grid", log(), upload.form(), upload.preview()),
@@ -61,7 +77,10 @@ export function eventsPage(parameters) {
         filters.form(
           field("Search names and notes", filters.input("search", { type: "search" }), "long"),
           field("Of component", nameInput({ name: "component", value: parameters.component })),
-          field("Kind", select({ name: "kind" }, [["", "All but readings"], ...kinds], parameters.kind)),
+          field(
+            "Kind",
+            select({ name: "kind" }, [["", "All but readings"], ...kinds], parameters.kind),
+          ),
           field("From", filters.input("first", { type: "date" })),
           field("To", filters.input("last", { type: "date" })),
         ),
@@ -71,5 +90,10 @@ export function eventsPage(parameters) {
     ];
   }
 
-  return { title: "Events", showsJournal: true, load: () => get("console/events", filters.values), view };
+  return {
+    title: "Events",
+    showsJournal: true,
+    load: () => get("console/events", filters.values),
+    view,
+  };
 }

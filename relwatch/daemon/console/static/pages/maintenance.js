@@ -34,10 +34,20 @@ export function maintenancePage(parameters) {
           field("Search", filters.input("search", { type: "search" }), "long"),
           field("Status", select({ name: "status" }, STATUSES, parameters.status)),
         ),
-        advice(entries, content, empty(filtered ? "None matches. Clear a filter to see more." : "Nothing is down, due or out of the ordinary.")),
+        advice(
+          entries,
+          content,
+          empty(
+            filtered
+              ? "None matches. Clear a filter to see more."
+              : "Nothing is down, due or out of the ordinary.",
+          ),
+        ),
         filters.pager(content.recommendations),
       ),
-      schedule.value ? schedulePanel(schedule.value) : panel("Schedule", {}, empty("Working it out…")),
+      schedule.value
+        ? schedulePanel(schedule.value)
+        : panel("Schedule", {}, empty("Working it out…")),
     ];
   }
 

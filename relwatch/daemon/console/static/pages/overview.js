@@ -2,13 +2,32 @@
 
 import { get } from "../daemon.js";
 import { h } from "../dom.js";
-import { counted, day, duration, hoursBetween, percent, sentence, whole, words } from "../format.js";
+import {
+  counted,
+  day,
+  duration,
+  hoursBetween,
+  percent,
+  sentence,
+  whole,
+  words,
+} from "../format.js";
 import { dueText, headline } from "../parts/advice.js";
 import { forecastFigures, standingBadge } from "../parts/forecast.js";
 import { riskChart } from "../parts/risk_chart.js";
 import { frame } from "../shared_state.js";
 import {
-  address, badge, bullets, componentLink, empty, notice, panel, quiet, stateBadge, systemLink, table,
+  address,
+  badge,
+  bullets,
+  componentLink,
+  empty,
+  notice,
+  panel,
+  quiet,
+  stateBadge,
+  systemLink,
+  table,
 } from "../widgets.js";
 
 const SEVERITIES = { critical: "alarm", warning: "warning", info: "normal" };
@@ -44,12 +63,22 @@ function nextSteps({ recommendations: { count, entries }, at }) {
       "li",
       { key: own.id },
       h("span.rank", own.rank),
-      h("div.grows", headline(own), own.status === "accepted" && quiet(" · accepted"), h("small", own.reason)),
+      h(
+        "div.grows",
+        headline(own),
+        own.status === "accepted" && quiet(" · accepted"),
+        h("small", own.reason),
+      ),
       h("span.rank", dueText(own, at)),
     );
   return panel(
     "What to do next",
-    { aside: more(address("maintenance"), count > entries.length ? `All ${whole(count)}` : "Maintenance") },
+    {
+      aside: more(
+        address("maintenance"),
+        count > entries.length ? `All ${whole(count)}` : "Maintenance",
+      ),
+    },
     entries.length ? rows(entries.map(step)) : empty("Nothing needs doing now."),
   );
 }
@@ -63,11 +92,16 @@ function downNow({ down: { count, entries }, components, at }) {
       h("span.rank", duration(hoursBetween(own.down_since, at))),
       stateBadge(own.state),
     );
-  const all = more(address("components", null, { state: "down" }), `${whole(count)} of ${whole(components)}`);
+  const all = more(
+    address("components", null, { state: "down" }),
+    `${whole(count)} of ${whole(components)}`,
+  );
   return panel(
     "Down now",
     { aside: count > 0 && all },
-    count ? rows(entries.map(row)) : empty(`None of ${counted(components, "component")} is reported down.`),
+    count
+      ? rows(entries.map(row))
+      : empty(`None of ${counted(components, "component")} is reported down.`),
   );
 }
 
@@ -77,8 +111,14 @@ function alerts({ alerts: { count, entries }, now }) {
     const heading = h("p", badge(SEVERITIES[own.severity], sentence(words(own.kind))), lasted);
     return h("li", { key: own.id }, h("div.grows", heading, h("small", own.summary)));
   };
-  const aside = count > entries.length && h("a", { href: "api/v1/alerts" }, `${entries.length} of ${whole(count)}`);
-  return panel("Alerts", { aside }, count ? rows(entries.map(row)) : empty("No alert is active."));
+  const aside =
+    count > entries.length &&
+    h("a", { href: "api/v1/alerts" }, `${entries.length} of ${whole(count)}`);
+  return panel(
+    "Alerts",
+    { aside, hint: count > 0 && "Each stays for a while after its cause has gone." },
+    count ? rows(entries.map(row)) : empty("No alert is active."),
+  );
 }
 
 function health({ events, observed_since: since }) {
@@ -95,11 +135,24 @@ function health({ events, observed_since: since }) {
     "Feed health",
     { aside: `${counted(events, "event")} since ${day(since)}` },
     rows([
-      Object.entries(feeds).map(([name, own]) => row(`Feed ${name}`, own.problem ?? own.warnings?.join(" "), own.tags ? counted(own.tags, "tag") : "Connected")),
-      !Object.keys(feeds).length && h("li", quiet("No live feed is set up. Events come by HTTP, by import or by hand.")),
+      Object.entries(feeds).map(([name, own]) =>
+        row(
+          `Feed ${name}`,
+          own.problem ?? own.warnings?.join(" "),
+          own.tags ? counted(own.tags, "tag") : "Connected",
+        ),
+      ),
+      !Object.keys(feeds).length &&
+        h("li", quiet("No live feed is set up. Events come by HTTP, by import or by hand.")),
       intake.problem && row("Intake", intake.problem),
       Object.entries(outputs).map(([name, own]) => row(`Output ${name}`, own.problem, "Working")),
-      h("li", quarantine, quarantined ? badge("warning", counted(quarantined, "entry", "entries")) : badge("normal", "Empty")),
+      h(
+        "li",
+        quarantine,
+        quarantined
+          ? badge("warning", counted(quarantined, "entry", "entries"))
+          : badge("normal", "Empty"),
+      ),
     ]),
   );
 }
@@ -110,13 +163,32 @@ function view(content) {
   const urgent = first && verdict.level !== "normal" && hoursBetween(at, first.due) <= 0;
   const rest = systems.count - systems.entries.length;
   return [
-    h("div.verdict", notice(verdict.level, h("h1", verdict.label), h("p", urgent && ["First: ", headline(first), ". "], verdict.reason))),
+    h(
+      "div.verdict",
+      notice(
+        verdict.level,
+        h("h1", verdict.label),
+        h("p", urgent && ["First: ", headline(first), ". "], verdict.reason),
+      ),
+    ),
     h(
       "div.with-side",
       h(
         "div.stack",
-        systems.count ? h("div.cards", systems.entries.map((own) => systemCard(own, at))) : fleet(content),
-        rest > 0 && h("p", more(address("systems"), `${counted(rest, "more system")}, none more urgent than these`)),
+        systems.count
+          ? h(
+              "div.cards",
+              systems.entries.map((own) => systemCard(own, at)),
+            )
+          : fleet(content),
+        rest > 0 &&
+          h(
+            "p",
+            more(
+              address("systems"),
+              `${counted(rest, "more system")}, none more urgent than these`,
+            ),
+          ),
         nextSteps(content),
         warnings.length > 0 && panel("Doubts about the input", {}, bullets(warnings)),
       ),
@@ -125,4 +197,8 @@ function view(content) {
   ];
 }
 
-export const overviewPage = () => ({ title: "Overview", load: () => get("console/overview"), view });
+export const overviewPage = () => ({
+  title: "Overview",
+  load: () => get("console/overview"),
+  view,
+});

@@ -15,9 +15,17 @@ export function systemsPage(parameters) {
     const columns = [
       ["System", (own) => h("strong", systemLink(own.name))],
       ["State", (own) => [standingBadge(own.standing), h("small", own.standing.reason)]],
-      [`Availability, ${span}`, (own) => estimateCell(own.forecast?.mean_unavailability, availability), "number"],
-      [`Chance of an outage, ${span}`, (own) => estimateCell(own.forecast?.unreliability, percent), "number"],
-      ["Target", (own) => [targetText(own.target), h("small", targetDetail(own.target))]],
+      [
+        `Availability, ${span}`,
+        (own) => estimateCell(own.forecast?.mean_unavailability, availability),
+        "number",
+      ],
+      [
+        `Chance of an outage, ${span}`,
+        (own) => estimateCell(own.forecast?.unreliability, percent),
+        "number",
+      ],
+      ["Target", (own) => [targetText(own.target), h("small", targetDetail(own.target))], "number"],
     ];
     const none = filters.values.search
       ? "No system has that in its name."
@@ -27,7 +35,8 @@ export function systemsPage(parameters) {
       panel(
         counted(systems.count, "system"),
         {},
-        (systems.count > 0 || filters.values.search) && filters.form(field("Name", filters.input("search", { type: "search" }))),
+        (systems.count > 0 || filters.values.search) &&
+          filters.form(field("Name", filters.input("search", { type: "search" }))),
         systems.count ? table(columns, systems.entries, { key: (own) => own.name }) : empty(none),
         filters.pager(systems),
       ),

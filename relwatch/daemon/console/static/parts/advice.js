@@ -2,8 +2,25 @@
 
 import { post } from "../daemon.js";
 import { h } from "../dom.js";
-import { counted, duration, hoursBetween, interval, minute, sentence, withUnit } from "../format.js";
-import { badge, bullets, componentLink, field, joined, quiet, systemLink, table } from "../widgets.js";
+import {
+  counted,
+  duration,
+  hoursBetween,
+  interval,
+  minute,
+  sentence,
+  withUnit,
+} from "../format.js";
+import {
+  badge,
+  bullets,
+  componentLink,
+  field,
+  joined,
+  quiet,
+  systemLink,
+  table,
+} from "../widgets.js";
 import { question } from "./question.js";
 
 export function headline({ headline: action, component, components }) {
@@ -15,12 +32,17 @@ export function dueText({ due, action }, at) {
   if (!due) return quiet("–");
   const left = hoursBetween(at, due);
   if (left > 1) return `in ${duration(left >= 72 ? 24 * Math.round(left / 24) : Math.round(left))}`;
-  return left > -24 || ["repair", "protect"].includes(action) ? "now" : badge("warning", `${counted(Math.floor(-left / 24), "day")} overdue`);
+  return left > -24 || ["repair", "protect"].includes(action)
+    ? "now"
+    : badge("warning", `${counted(Math.floor(-left / 24), "day")} overdue`);
 }
 
 function benefitCell({ benefit, benefit_unit: unit, benefit_h: downtime }) {
   if (!benefit.point && !downtime.point) return quiet("–");
-  const also = unit === "h" ? null : downtime.point > 0 && h("small", `${duration(downtime.point)} of downtime`);
+  const also =
+    unit === "h"
+      ? null
+      : downtime.point > 0 && h("small", `${duration(downtime.point)} of downtime`);
   return [withUnit(unit)(benefit.point), h("small", interval(benefit, withUnit(unit))), also];
 }
 
@@ -33,21 +55,27 @@ function decided({ status, decision }) {
 
 function explained(own) {
   const grounds = [...own.evidence, ...own.assumptions.map((told) => `Assumed: ${told}`)];
-  const systems = own.systems.length > 0 && ["Affects ", joined(own.systems.slice(0, 12).map(systemLink))];
+  const systems = own.systems.length > 0 && [
+    "Affects ",
+    joined(own.systems.slice(0, 12).map(systemLink)),
+  ];
   return [
     headline(own),
     h("p", own.reason),
     decided(own),
-    (grounds.length > 0 || systems) && h("details", h("summary", "Evidence"), bullets([...grounds, systems].filter(Boolean))),
+    (grounds.length > 0 || systems) &&
+      h("details", h("summary", "Evidence"), bullets([...grounds, systems].filter(Boolean))),
   ];
 }
 
-const decisionTitle = ({ own, decision }) => `${sentence(decision)}: ${own.headline} ${own.component}`;
+const decisionTitle = ({ own, decision }) =>
+  `${sentence(decision)}: ${own.headline} ${own.component}`;
 
 function decisionFields({ own, decision }) {
   return [
     h("p.hint", own.reason),
-    decision === "defer" && field("Until", h("input", { name: "until", type: "datetime-local", required: true })),
+    decision === "defer" &&
+      field("Until", h("input", { name: "until", type: "datetime-local", required: true })),
     field("Note", h("input", { name: "note", autocomplete: "off" })),
     field("Your name", h("input", { name: "by", value: localStorage.getItem("relwatch.name") })),
   ];
@@ -56,7 +84,10 @@ function decisionFields({ own, decision }) {
 function decide({ own, decision }, fields) {
   localStorage.setItem("relwatch.name", fields.by);
   const stated = Object.fromEntries(Object.entries(fields).filter(([, value]) => value));
-  return post(`api/v1/recommendations/${encodeURIComponent(own.id)}/decision`, { decision, ...stated });
+  return post(`api/v1/recommendations/${encodeURIComponent(own.id)}/decision`, {
+    decision,
+    ...stated,
+  });
 }
 
 export function adviceTable() {
@@ -65,24 +96,29 @@ export function adviceTable() {
   function actions(own) {
     const button = (decision) => {
       const onclick = () => asking.open({ own, decision }, sentence(decision));
-      return h("button", { "aria-label": decisionTitle({ own, decision }), onclick }, sentence(decision));
+      return h(
+        "button",
+        { "aria-label": decisionTitle({ own, decision }), onclick },
+        sentence(decision),
+      );
     };
     return h("div.buttons", ["accept", "defer", "dismiss"].map(button));
   }
 
   return (recommendations, { at, horizon_h: horizon }, ifNone) => [
     recommendations.length === 0 && ifNone,
-    recommendations.length > 0 && table(
-      [
-        ["#", (own) => quiet(own.rank), "tight"],
-        ["What and why", explained, "prose"],
-        ["Due", (own) => h("span", { title: minute(own.due) }, dueText(own, at)), "tight"],
-        [`Cost of waiting ${duration(horizon)}`, benefitCell, "number"],
-        ["Decision", actions, "number"],
-      ],
-      recommendations,
-      { key: (own) => own.id },
-    ),
+    recommendations.length > 0 &&
+      table(
+        [
+          ["#", (own) => quiet(own.rank), "tight"],
+          ["What and why", explained, "prose"],
+          ["Due", (own) => h("span", { title: minute(own.due) }, dueText(own, at)), "tight"],
+          [`Cost of waiting ${duration(horizon)}`, benefitCell, "number"],
+          ["Decision", actions, "number"],
+        ],
+        recommendations,
+        { key: (own) => own.id },
+      ),
     asking.view(),
   ];
 }

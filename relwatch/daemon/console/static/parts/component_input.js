@@ -21,6 +21,10 @@ export function componentInput(system) {
 
   return (properties) => [
     h("input", { list, autocomplete: "off", onfocus: suggest, oninput: suggest, ...properties }),
-    h("datalist", { id: list }, names.map((value) => h("option", { value }))),
+    h(
+      "datalist",
+      { id: list },
+      names.map((value) => h("option", { value })),
+    ),
   ];
 }

@@ -21,7 +21,11 @@ function blockShape(own, system) {
     : own.component && address("components", own.component);
   return h(
     href ? "a.block" : "g.block",
-    { href, class: `${own.state}${folded ? " folded" : ""}`, "aria-label": `${own.title}: ${own.caption}` },
+    {
+      href,
+      class: `${own.state}${folded ? " folded" : ""}`,
+      "aria-label": `${own.title}: ${own.caption}`,
+    },
     h("title", own.title),
     rectangle(own),
     h("text.name", { x, y: own.y + 18 }, own.label),
@@ -36,7 +40,12 @@ export function blockDiagram(drawing, system) {
     "div.scrolls",
     h(
       "svg.diagram",
-      { viewBox: `0 0 ${width} ${height}`, style, role: "group", "aria-label": `Block diagram of ${system}` },
+      {
+        viewBox: `0 0 ${width} ${height}`,
+        style,
+        role: "group",
+        "aria-label": `Block diagram of ${system}`,
+      },
       drawing.frames.map(frameShape),
       h("path.wire", { d: drawing.wires }),
       drawing.joints.map(([cx, cy]) => h("circle.joint", { cx, cy, r: 3 })),

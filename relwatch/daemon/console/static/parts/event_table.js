@@ -8,7 +8,8 @@ import { question } from "./question.js";
 
 const IN_COLUMNS = ["time", "kind", "component", "note"];
 
-const what = ({ kind, error }) => (kind === "task" && error ? "Human error" : sentence(words(kind)));
+const what = ({ kind, error }) =>
+  kind === "task" && error ? "Human error" : sentence(words(kind));
 
 function details(event) {
   const stated = Object.entries(event).filter(([key]) => !IN_COLUMNS.includes(key));
@@ -35,7 +36,12 @@ function retractionFields({ id, outage }) {
   const told = "It stays in the journal, but no longer counts in any figure. This is final.";
   return [
     h("p.hint", told, !id && " Any other event of this kind, component and time goes with it."),
-    outage && h("label", h("input", { type: "checkbox", name: "whole" }), " The whole outage, with its start and its end"),
+    outage &&
+      h(
+        "label",
+        h("input", { type: "checkbox", name: "whole" }),
+        " The whole outage, with its start and its end",
+      ),
     field("Why", h("input", { name: "note", autocomplete: "off" })),
   ];
 }
@@ -56,7 +62,11 @@ export function eventTable() {
 
   return (entries) => [
     table(
-      [...eventColumns((own) => own.event), ["Source", (own) => quiet(own.source)], ["Correction", action, "number"]],
+      [
+        ...eventColumns((own) => own.event),
+        ["Source", (own) => quiet(own.source)],
+        ["Correction", action, "number"],
+      ],
       entries,
       { key: (own) => own.position, rowClass: (own) => own.fate !== "stands" && "void" },
     ),

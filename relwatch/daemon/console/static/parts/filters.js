@@ -19,7 +19,8 @@ export function filtersOf(section, parameters) {
   function oninput({ target }) {
     clearTimeout(typing);
     const page = location.hash.split("?")[0];
-    const change = () => location.hash.split("?")[0] === page && set(Object.fromEntries(new FormData(target.form)));
+    const change = () =>
+      location.hash.split("?")[0] === page && set(Object.fromEntries(new FormData(target.form)));
     typing = setTimeout(change, TYPING_MS);
   }
 
@@ -27,8 +28,13 @@ export function filtersOf(section, parameters) {
     values,
     set,
     form: (...fields) =>
-      h("form.fields", { role: "search", oninput, onsubmit: (event) => event.preventDefault() }, fields),
-    input: (name, properties) => h("input", { name, value: parameters[name], autocomplete: "off", ...properties }),
+      h(
+        "form.fields",
+        { role: "search", oninput, onsubmit: (event) => event.preventDefault() },
+        fields,
+      ),
+    input: (name, properties) =>
+      h("input", { name, value: parameters[name], autocomplete: "off", ...properties }),
     pager: (page) => pager(page, (offset) => set({ offset: offset || "" })),
   };
 }

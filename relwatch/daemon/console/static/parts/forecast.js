@@ -32,7 +32,11 @@ export function forecastFigures({ forecast, target, forecast_pfh: pfh }) {
   return h(
     "dl.figures",
     judged[target?.figure ?? "unavailability"](),
-    figure(`Target${target?.with_planned_work ? ", with planned work" : ""}`, targetText(target), targetDetail(target)),
+    figure(
+      `Target${target?.with_planned_work ? ", with planned work" : ""}`,
+      targetText(target),
+      targetDetail(target),
+    ),
     estimateFigure("Chance of an outage", forecast.unreliability, percent),
   );
 }

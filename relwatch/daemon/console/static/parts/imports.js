@@ -15,7 +15,9 @@ export function importList() {
     (own) => post(`api/v1/imports/${own.number}/retract`, {}),
   );
   const action = (own) =>
-    own.retracted_at ? badge("normal", "Retracted") : h("button", { onclick: () => asking.open(own, "Retract") }, "Retract");
+    own.retracted_at
+      ? badge("normal", "Retracted")
+      : h("button", { onclick: () => asking.open(own, "Retract") }, "Retract");
   const columns = [
     ["Received", (own) => minute(own.received), "tight"],
     ["File", (own) => own.name],
@@ -28,8 +30,18 @@ export function importList() {
     return panel(
       counted(imports.length, "import"),
       { aside: imports.length > MOST_SHOWN && `The newest ${MOST_SHOWN}` },
-      done && notice("normal", `Retracted ${counted(done.retracted, "event")} of ${done.name}. `, done.warnings.join(" ")),
-      imports.length ? table(columns, newest, { key: (own) => own.number, rowClass: (own) => own.retracted_at && "void" }) : empty("No file has been imported."),
+      done &&
+        notice(
+          "normal",
+          `Retracted ${counted(done.retracted, "event")} of ${done.name}. `,
+          done.warnings.join(" "),
+        ),
+      imports.length
+        ? table(columns, newest, {
+            key: (own) => own.number,
+            rowClass: (own) => own.retracted_at && "void",
+          })
+        : empty("No file has been imported."),
       asking.view(),
     );
   };

@@ -57,12 +57,20 @@ export function logForm(component) {
         h(
           "div.fields",
           field("When, if not now", h("input", { name: "time", type: "datetime-local" })),
-          isTask && field("Task", h("input", { name: "task", required: true, placeholder: "align coupling" })),
+          isTask &&
+            field(
+              "Task",
+              h("input", { name: "task", required: true, placeholder: "align coupling" }),
+            ),
           chosen === "test" && field("Which test, if it has several", h("input", { name: "task" })),
           chosen === "failure" && field("Mode, if named", h("input", { name: "mode" })),
           chosen === "failure" && field("Cause, if known", h("input", { name: "cause" })),
         ),
-        h("div.fields", field("Note", h("input", { name: "note", autocomplete: "off" }), "long"), submit("Log it", job)),
+        h(
+          "div.fields",
+          field("Note", h("input", { name: "note", autocomplete: "off" }), "long"),
+          submit("Log it", job),
+        ),
       ),
       refusal(job),
       job.result && receipt(job.result),

@@ -34,7 +34,11 @@ export function question(title, content, send) {
       if (!asked.shown) element.showModal();
       asked.shown = true;
     };
-    const buttons = h("div.buttons", h("button", { type: "button", onclick: close }, "Cancel"), submit(asked.verb, job));
+    const buttons = h(
+      "div.buttons",
+      h("button", { type: "button", onclick: close }, "Cancel"),
+      submit(asked.verb, job),
+    );
     return h(
       "dialog",
       { "aria-label": heading, onclose, draw },

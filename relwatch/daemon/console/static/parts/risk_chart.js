@@ -8,7 +8,11 @@ export const RISK_AXIS = "Probability of being down";
 /** Drawn straight on a logarithmic axis, a first step from 0 would look like a time of no risk. */
 export function withOnset(curve) {
   const shares = [0, 0.01, 0.03, 0.1, 0.2, 0.35, 0.5, 0.75];
-  const filled = ([first, second, ...rest]) => [...shares.map((own) => first + own * (second - first)), second, ...rest];
+  const filled = ([first, second, ...rest]) => [
+    ...shares.map((own) => first + own * (second - first)),
+    second,
+    ...rest,
+  ];
   if (curve.time_h.length < 2) return curve;
   return Object.fromEntries(Object.entries(curve).map(([key, values]) => [key, filled(values)]));
 }
@@ -16,10 +20,18 @@ export function withOnset(curve) {
 export const timesOf = (curve, at) => curve.time_h.map((h) => wallClock(later(at, h)));
 
 /** The limit that a target sets on the mean of Q(t), unless it is about a frequency. */
-export function targetLine(target, x, colours) {
+function targetLine(target, x, colours) {
   if (!target || target.figure === "pfh") return [];
   const style = { color: colours.quiet, dash: "dash", width: 1.5 };
-  return [line("Target for the mean", x, x.map(() => target.limit), number, style)];
+  return [
+    line(
+      "Target for the mean",
+      x,
+      x.map(() => target.limit),
+      number,
+      style,
+    ),
+  ];
 }
 
 /** A curve starts at 0, where a logarithmic axis cannot follow: its first moments set no range. */
@@ -31,7 +43,11 @@ export function riskChart(name, { forecast, target }, at, height) {
   return chart(`Forecast probability that ${name} is down`, height, (colours) => {
     const x = timesOf(curve, at);
     const aim = targetLine(target, x, colours);
-    const shown = [settled(curve), settled(curve, curve.p05), Math.max(...(curve.p95 ?? curve.unavailability))];
+    const shown = [
+      settled(curve),
+      settled(curve, curve.p05),
+      Math.max(...(curve.p95 ?? curve.unavailability)),
+    ];
     return {
       traces: [
         line("Forecast", x, curve.unavailability, number, { color: colours.trace }),

@@ -13,29 +13,39 @@ const CHEAP = 40;
 
 function tornado({ swings, unavailability: base }) {
   const shown = swings.slice(0, MOST_SHOWN);
-  return chart("Change of the unavailability with each parameter halved and doubled", 90 + 25 * shown.length, (colours) => {
-    const bars = (name, key, color) => ({
-      name,
-      type: "bar",
-      orientation: "h",
-      x: shown.map((own) => 100 * (own[key] / base - 1)),
-      y: [...shown.keys()],
-      hovertext: shown.map((own) => `${name}: ${number(own[key])}`),
-      hoverinfo: "text",
-      marker: { color, line: { color: colours.trace, width: 1 } },
-    });
-    const ticktext = shown.map((own) => literal(`${own.subject.slice(0, 28)} ${own.parameter}`));
-    return {
-      traces: [bars("Halved", "halved", colours.band), bars("Doubled", "doubled", colours.trace)],
-      layout: {
-        barmode: "overlay",
-        bargap: 0.4,
-        hovermode: "closest",
-        xaxis: { title: "Change of the unavailability", ticksuffix: " %", showgrid: true },
-        yaxis: { autorange: "reversed", tickvals: [...shown.keys()], ticktext, showgrid: false, ticklabelstandoff: 8 },
-      },
-    };
-  });
+  return chart(
+    "Change of the unavailability with each parameter halved and doubled",
+    90 + 25 * shown.length,
+    (colours) => {
+      const bars = (name, key, color) => ({
+        name,
+        type: "bar",
+        orientation: "h",
+        x: shown.map((own) => 100 * (own[key] / base - 1)),
+        y: [...shown.keys()],
+        hovertext: shown.map((own) => `${name}: ${number(own[key])}`),
+        hoverinfo: "text",
+        marker: { color, line: { color: colours.trace, width: 1 } },
+      });
+      const ticktext = shown.map((own) => literal(`${own.subject.slice(0, 28)} ${own.parameter}`));
+      return {
+        traces: [bars("Halved", "halved", colours.band), bars("Doubled", "doubled", colours.trace)],
+        layout: {
+          barmode: "overlay",
+          bargap: 0.4,
+          hovermode: "closest",
+          xaxis: { title: "Change of the unavailability", ticksuffix: " %", showgrid: true },
+          yaxis: {
+            autorange: "reversed",
+            tickvals: [...shown.keys()],
+            ticktext,
+            showgrid: false,
+            ticklabelstandoff: 8,
+          },
+        },
+      };
+    },
+  );
 }
 
 export function sensitivity(name) {
@@ -44,21 +54,40 @@ export function sensitivity(name) {
   let offered = false;
 
   function answer(found) {
-    const scope = found.varied < found.components ? `the ${found.varied} most important components` : "its components";
+    const scope =
+      found.varied < found.components
+        ? `the ${found.varied} most important components`
+        : "its components";
     return [
-      found.swings.length && found.unavailability ? tornado(found) : empty("No rate or time moves it."),
-      h("small", `For ${scope}, around the ${found.basis} unavailability of ${number(found.unavailability)}, as of ${minute(found.at)}.`),
+      found.swings.length && found.unavailability
+        ? tornado(found)
+        : empty("No rate or time moves it."),
+      h(
+        "small",
+        `For ${scope}, around the ${found.basis} unavailability of ${number(found.unavailability)}, as of ${minute(found.at)}.`,
+      ),
     ];
   }
 
   return ({ importance, method }) => {
-    if (!offered && importance.count > 0 && importance.count <= CHEAP && method !== "simulation") setTimeout(ask);
+    if (!offered && importance.count > 0 && importance.count <= CHEAP && method !== "simulation")
+      setTimeout(ask);
     offered = true;
     return panel(
       "Sensitivity",
-      { aside: form(ask, {}, submit(job.result ? "Update" : "Work it out", job, { class: "small" })) },
+      {
+        aside: form(
+          ask,
+          {},
+          submit(job.result ? "Update" : "Work it out", job, { class: "small" }),
+        ),
+      },
       refusal(job),
-      job.result ? answer(job.result) : empty("Halves and doubles each learned rate and repair time, to show which matters most."),
+      job.result
+        ? answer(job.result)
+        : empty(
+            "Halves and doubles each learned rate and repair time, to show which matters most.",
+          ),
     );
   };
 }
