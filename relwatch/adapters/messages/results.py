@@ -5,6 +5,7 @@ import math
 from collections.abc import Mapping
 from dataclasses import fields, is_dataclass
 from datetime import datetime
+from functools import cache
 from typing import Any
 
 from relwatch.models.estimates.estimate import Estimate
@@ -26,18 +27,25 @@ def document(result: Any) -> Any:
         return result.isoformat().replace("+00:00", "Z")
     if isinstance(result, Mapping):
         return {key: document(value) for key, value in result.items()}
-    if not is_dataclass(result):
+    if (published := _published(type(result))) is None:  # type: ignore[arg-type]
         return [document(entry) for entry in result]
     content: Document = {}
-    for field in fields(result):
-        if field.metadata.get("internal"):
-            continue
-        value = document(getattr(result, field.name))
-        if field.metadata.get("inline"):
+    for name, inline, optional in published:
+        value = document(getattr(result, name))
+        if inline:
             content |= value
-        elif value is not None or not field.metadata.get("optional"):
-            content[field.name] = value
+        elif value is not None or not optional:
+            content[name] = value
     return content
+
+
+@cache
+def _published(kind: type) -> list[tuple[str, bool, bool]] | None:
+    """A dataclass's fields, each with whether it is inline and whether it is optional."""
+    if not is_dataclass(kind):
+        return None
+    shown = (own for own in fields(kind) if not own.metadata.get("internal"))
+    return [(own.name, "inline" in own.metadata, "optional" in own.metadata) for own in shown]
 
 
 def to_json(content: Any, indent: int | None = None) -> str:

@@ -5,7 +5,7 @@ and Feuer). Its upper end allows for one more outage.
 """
 
 import math
-from collections import Counter, defaultdict
+from collections import defaultdict
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from functools import cache, reduce
@@ -68,7 +68,9 @@ def observed(
     spans = intersect(_spans(failed, fails), watched)
     lasted_h, hours = [(end - start) / HOUR for start, end in spans], length(watched) / HOUR
     downtime_h = math.fsum(lasted_h)
-    with_work_h = length(intersect(_spans(failed + planned, fails), watched)) / HOUR
+    with_work_h = (
+        length(intersect(_spans(failed + planned, fails), watched) if planned else spans) / HOUR
+    )
     low, high = _limits(lasted_h, down_time_h)
     against = Comparison(design, math.nan, 0.0, 1.0, None)
     if hours:
@@ -86,15 +88,17 @@ def observed(
 def _spans(
     outages: Iterable[tuple[_Down, Span]], fails: Callable[[frozenset[_Down]], bool]
 ) -> list[Span]:
-    changes: dict[Instant, Counter[_Down]] = defaultdict(Counter)
+    changes: dict[Instant, list[tuple[_Down, int]]] = defaultdict(list)
     for down, (start, end) in outages:
-        changes[start][down] += 1
-        changes[end][down] -= 1
+        changes[start].append((down, 1))
+        changes[end].append((down, -1))
     spans: list[Span] = [(-NEVER, NEVER)] if fails(frozenset()) else []
-    state: Counter[_Down] = Counter()
+    state: dict[_Down, int] = {}
     for time in sorted(changes.keys() - {NEVER}):
-        state.update(changes[time])
-        state, was_down = +state, bool(spans) and spans[-1][1] == NEVER
+        for down, step in changes[time]:
+            if reasons := state.pop(down, 0) + step:
+                state[down] = reasons
+        was_down = bool(spans) and spans[-1][1] == NEVER
         if fails(frozenset(state)) != was_down:
             spans.append((spans.pop()[0], time) if was_down else (time, NEVER))
     return spans

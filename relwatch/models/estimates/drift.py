@@ -195,7 +195,7 @@ def lasting(counts: Array, exposures: Array, known: Pattern) -> Array:
     if known.lasting_alpha == _STEADY:
         return np.ones(len(counts))
     usual = exposures * counts.sum() / max(exposures.sum(), 1e-300)
-    return (known.lasting_alpha + counts) / (known.lasting_alpha + usual)
+    return np.asarray((known.lasting_alpha + counts) / (known.lasting_alpha + usual))
 
 
 def _with_members(counts: Array, usual: Array, known: Pattern, freedom: Freedom) -> Pattern:

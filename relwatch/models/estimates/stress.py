@@ -133,6 +133,8 @@ class Load:
     def curve(self, mode: Mode) -> Steps:
         """m over its uptime, and 0 outside."""
         assert self._timeline is not None
+        if self.steady:
+            return Steps.on(self._timeline.up, self.rate(mode))
         up, heat = Steps.on(self._timeline.up), self.heat_curve
         curve = self.running * heat + (up + self.running * -1) * self._idle(heat)
         curve *= mode.failure_rate.mean * self.conditions.preconditioning
