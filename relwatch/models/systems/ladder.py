@@ -6,6 +6,7 @@ that can afford them, scaled so that both agree at the posterior means.
 
 import math
 from collections.abc import Callable, Iterable, Iterator, Sequence
+from functools import cache
 from typing import Generic, TypeVar
 
 import numpy as np
@@ -55,9 +56,9 @@ class Climber:
     """Answers for one system and one question, so that no part is solved twice."""
 
     def __init__(self, question: Question) -> None:
-        self._question, self.means = question, posterior.means(question.posteriors)
+        self._question, self.means = question, cache(posterior.means(question.posteriors))
         self._samples: dict[tuple[int, int], Attempt[Sample]] = {}
-        self._values = self.means
+        self._values: Values = self.means
         self.draws = 0
         self.notes: list[str] = []
 

@@ -124,7 +124,8 @@ class Plan:
         if asked in (Method.AUTO, Method.EXACT, Method.SIMULATION):
             first = self._exact_long_run(self.plain) if long_run else self._exact_horizon(self.now)
             first = first if long_run or self._has_horizon else self._exact_ages
-            for trace, point in self._climber.working([first]):
+            hopeless = asked is not Method.EXACT and long_run and self._too_coarse(compiled, first)
+            for trace, point in self._climber.working([] if hopeless else [first]):
                 assert isinstance(trace, Trace)
                 (bound, told), down = trace.truncation(), float(point[Figure.MEAN_DOWN][0])
                 if (
@@ -145,6 +146,14 @@ class Plan:
         if long_run:
             self.bounds = next((own.bounds for own in self._last_resort(self.plain)), None)
         return BOUNDS
+
+    def _too_coarse(self, compiled: Compiled, long_run: Attempt[Trace]) -> bool:
+        """Whether it is plain, with a factor of two to spare, that the truncation will not do."""
+        least = sum(trace.least_truncation() for trace in long_run)
+        return least > 0 and any(
+            least > 2 * _TOLERATED_TRUNCATION * min(cuts.most_down(self._climber.means), 1)
+            for cuts in compiled.cuts
+        )
 
     def ladders(self) -> list[Ladder]:
         """The long run, that with planned work, the horizon, the long run without test outages,

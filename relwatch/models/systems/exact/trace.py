@@ -7,6 +7,7 @@ that clock. Averaging over time and phase multiplies first and averages afterwar
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -17,7 +18,7 @@ from relwatch.models.estimates.posterior import Values
 from relwatch.models.plant.plant import Crew
 from relwatch.models.systems.behaviour.group import Schedule, schedule
 from relwatch.models.systems.behaviour.sheet import Variant
-from relwatch.models.systems.ceilings import ceiling
+from relwatch.models.systems.ceilings import ceilings, crowding
 from relwatch.models.systems.chains import curves
 from relwatch.models.systems.chains.batch import Batch
 from relwatch.models.systems.chains.chain import DENSE_STATES, TooLargeError
@@ -77,10 +78,15 @@ class Trace:
         away = present.down | variant.held if present else frozenset()
         if any(away.intersection(shelf.members[n]) for n in self.groups.truncated):
             raise TooLargeError  # those that are down already leave too little room for more
-        self.fastest = shelf.fastest(means, min(len(shelf), 4))
-        self.rhythm = rhythm(self.slow, self.fastest) if length_h is None else None
+        self.rhythm: Rhythm | None = None
+        if length_h is None:
+            self.rhythm = rhythm(self.slow, self.fastest) if self.slow else Rhythm()
         self.line = self.rhythm.period if self.rhythm else self.line_of(length_h or 0)
         self._plan_fast_clock({cue: beat for cue, beat in wanted.items() if cue not in self.slow})
+
+    @cached_property
+    def fastest(self) -> float:
+        return self.groups.shelf.fastest(self._means, min(len(self.groups.shelf), 4))
 
     def line_of(self, length_h: float) -> Timeline:
         ages_h = self.present.ages_h if self.present else None
@@ -262,6 +268,14 @@ class Trace:
             )
         return Details(line, down, members @ weights, members[:, -1], hidden, sensitivity)
 
+    def least_truncation(self) -> float:
+        """What the chains leave out of the long run at least. None of them is solved for it."""
+        plant, shelf = self._model.plant, self.groups.shelf
+        return sum(
+            crowding(plant, shelf.members[n], shelf.views[n].chain.limit or 0, self._means)
+            for n in self.groups.truncated
+        )
+
     def truncation(self) -> tuple[float, list[str]]:
         """A bound on the probability that the chains leave out, and the words for it.
 
@@ -291,7 +305,7 @@ class Trace:
         )
         for place in self.groups.truncated:
             members, limit = shelf.members[place], shelf.views[place].chain.limit or 0
-            worst = [ceiling(plant, name, len(members) - 1, self._means) for name in members]
+            worst = ceilings(plant, members, len(members) - 1, self._means)
             crews = (t.size for name in members for t in plant.ties_of[name] if isinstance(t, Crew))
             clearing_h = max(own.longest_h for own in worst) / min([limit + 1, *crews])
             load = clearing_h * sum(own.rate for own in worst)

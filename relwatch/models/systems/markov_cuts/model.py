@@ -16,7 +16,7 @@ from relwatch.models.estimates.posterior import Values
 from relwatch.models.systems.behaviour.dependence import Leaves, independent_groups, members_for
 from relwatch.models.systems.behaviour.group import Schedule, schedule
 from relwatch.models.systems.behaviour.sheet import Variant
-from relwatch.models.systems.ceilings import ceiling
+from relwatch.models.systems.ceilings import ceilings
 from relwatch.models.systems.chains.chain import TooLargeError
 from relwatch.models.systems.diagrams.nodes import DiagramTooLargeError
 from relwatch.models.systems.diagrams.zbdd import minimal_cut_sets
@@ -58,16 +58,22 @@ class CutModel:
         """How many a timeline may have when this many cuts are followed on it."""
         return min(_MOST_JUMPS, _MOST_JUMPS_TIMES_CUTS // max(cuts, 1))
 
-    def _weights(self, values: Values) -> list[float]:
-        weights = {}
-        for group in self._groups:
-            together = max(min(len(group), self.family.largest_order), 1)
-            for leaf in group:
-                share = ceiling(
-                    self.plant, self.plant.leaves[leaf].owner, together - 1, values
-                ).share
-                weights[leaf] = share ** (1 / together)
+    def _weights(self, values: Values, *, whole: bool = False) -> list[float]:
+        """With `whole`, a group's members also wait for those outside the system."""
+        weights, order = {}, self.family.largest_order
+        for group in self.system.groups if whole else self._groups:
+            together = max(min(len(group), order), 1)
+            others = len(members_for(self.plant, group, whole=True)) if whole else together
+            owners = [self.plant.leaves[leaf].owner for leaf in group]
+            limits = ceilings(self.plant, owners, others - 1, values)
+            for leaf, own in zip(group, limits, strict=True):
+                weights[leaf] = own.share ** (1 / together)
         return [weights[leaf] for leaf in self.system.leaves]
+
+    def most_down(self, values: Values) -> float:
+        """An upper limit on the long-run unavailability, which needs no chain."""
+        weights = np.array(self._weights(values, whole=True))
+        return float(self.family.sum_of_products(weights, np.zeros_like(weights))[0])
 
     def dropped(self, means: Array, values: Values) -> DroppedCutSets | None:
         """`means` are the events' own mean probabilities."""
