@@ -16,8 +16,10 @@ from relwatch.models.plant.laws import Law
 from relwatch.models.systems.behaviour.transitions import Ageing, Cue, Signal
 from relwatch.models.systems.chains.chain import Chain
 from relwatch.models.systems.chains.exponential import squared, transition_matrix, unnoticed_matrix
+from relwatch.models.systems.chains.incidence import added_up, carried
+from relwatch.models.systems.chains.stacks import laid_out, order, product
 from relwatch.models.systems.chains.stationary import stationary
-from relwatch.models.systems.chains.timeline import STEPS, Rhythm, Timeline
+from relwatch.models.systems.chains.timeline import Rhythm, Timeline
 
 _CERTAIN = 700.0
 """A cumulative hazard beyond which nothing is left."""
@@ -45,9 +47,8 @@ class Batch:
         """Rates from row to column, with a zero diagonal. One matrix per column of weights."""
         source, target, size = *self.chain.edges[:2], self.chain.size
         moves = (source != target) if chosen is None else (source != target) & chosen
-        flat = np.zeros((size**2, weights.shape[1]))
-        np.add.at(flat, (source * size + target)[moves], weights[moves])
-        return np.ascontiguousarray(flat.T).reshape(-1, size, size)
+        flat = added_up(weights[moves], (target * size + source)[moves], size**2)
+        return laid_out(flat.reshape(size, size, -1).T)
 
     @cached_property
     def rates(self) -> Array:
@@ -55,9 +56,7 @@ class Batch:
 
     def outflow(self, chosen: Mask) -> Array:
         """Per state, the total constant rate of the chosen edges."""
-        total = np.zeros((self.chain.size, self.weights.shape[1]))
-        np.add.at(total, self.chain.edges.source[chosen], self.weights[chosen])
-        return total.T
+        return added_up(self.weights[chosen], self.chain.edges.source[chosen], self.chain.size).T
 
     def by_age(
         self, of: Callable[[Law, str], Array], edges: Indices | slice = slice(None)
@@ -75,7 +74,8 @@ class Batch:
         return np.asarray(values * chances.reshape(-1, *[1] * (values.ndim - 1)))
 
     def new(self) -> Array:
-        return np.tile(self.chain.initial, (self.quantities.shape[1], 1))
+        shape = self.quantities.shape[1], self.chain.size
+        return np.full(shape, self.chain.initial, order=order(*shape))
 
     def cued(self, rows: Array, cues: Iterable[Cue]) -> Array:
         """Distributions after the cues, each of which reaches the groups that hold its member."""
@@ -98,21 +98,22 @@ class Batch:
     def signalled(self, rows: Array, signal: Signal, groups: Sequence[int]) -> Array:
         if (matrix := self.chain.jump(signal)) is None:
             return rows
-        after = np.array(rows).reshape(len(self.groups), -1, self.chain.size)
-        chosen = after[groups].reshape(-1, self.chain.size)
-        after[groups] = (matrix.T @ chosen.T).T.reshape(len(groups), -1, self.chain.size)
-        return after.reshape(rows.shape)
+        if len(groups) == len(self.groups):
+            return carried(rows, matrix)
+        after = np.array(rows).reshape(len(self.groups), self.draws, *rows.shape[1:])
+        after[groups] = carried(after[groups], matrix)
+        return laid_out(after.reshape(rows.shape))
 
     def after(self, rows: Array, exposures: Array, chosen: Mask) -> Array:
         """Distributions after each chosen edge has had its exposure, which is rate times time."""
-        return _times(rows, transition_matrix(self._matrices(exposures, chosen), 1.0))
+        return product(rows, transition_matrix(self._matrices(exposures, chosen), 1.0))
 
     def unnoticed(self, rows: Array, hours: Array, quiet: Mask, revealed: Mask) -> Array:
         """The same given that no revealed edge was taken, up to a factor."""
         kept = np.flatnonzero(self.chain.quiet)
         rates = self._matrices(self.weights, quiet)[:, kept[:, None], kept]
         after = np.zeros_like(rows)
-        after[:, kept] = _times(
+        after[:, kept] = product(
             rows[:, kept], unnoticed_matrix(rates, self.outflow(revealed)[:, kept], hours)
         )
         return after
@@ -121,16 +122,16 @@ class Batch:
         """The distribution at each point of the timeline, and after its last jump."""
         if self.chain.varies:
             return self._follow_ageing(start, line)
+        start = laid_out(start)
         shapes = {segment[:2] for segment in line.segments}
-        ladders = {shape: _ladder(self.rates, *shape) for shape in shapes}
+        ladders = {shape: _ladder(self.rates, *shape, line.steps) for shape in shapes}
         starts: dict[tuple[float, int], list[Array]] = defaultdict(list)
         for segment in line.segments:
             starts[segment[:2]].append(start)
-            start = self.cued(_times(start, ladders[segment[:2]][-1]), segment.cues)
-        filled = {
-            shape: iter(_fill(np.stack(starts[shape], axis=1), ladders[shape])) for shape in shapes
-        }
-        return np.concatenate([next(filled[s[:2]]) for s in line.segments], axis=1), start
+            start = self.cued(product(start, ladders[segment[:2]][-1]), segment.cues)
+        filled = {s: iter(_fill(starts[s], ladders[s], line.steps)) for s in shapes}
+        pieces = [next(filled[segment[:2]]) for segment in line.segments]
+        return np.concatenate(pieces, axis=1) if pieces[1:] else pieces[0], start
 
     def _follow_ageing(self, start: Array, line: Timeline) -> tuple[Array, Array]:
         """By a fourth-order Magnus scheme, in a form that keeps each step's hazard exact."""
@@ -150,14 +151,15 @@ class Batch:
         steps_h = np.diff(line.times_h, prepend=0).clip(0) / (2 * _SUBSTEPS)
         exposures += self.weights[:, :, None, None] * steps_h[:, None]
         rates = self._matrices(exposures.reshape(len(exposures), -1))
-        matrices = transition_matrix(rates, 1.0).reshape(*exposures.shape[1:], *rates.shape[1:])
+        matrices = np.ascontiguousarray(transition_matrix(rates, 1.0))
+        matrices = matrices.reshape(*exposures.shape[1:], *rates.shape[1:])
         steps = matrices[:, :, 0]
         for stage in range(1, 2 * _SUBSTEPS):
             steps = steps @ matrices[:, :, stage]
         cues = dict(zip([*line.firsts[1:].tolist(), line.points], line.segments, strict=True))
         course = np.empty((len(start), line.points, self.chain.size))
         for point in range(line.points):
-            course[:, point] = start = _times(start, steps[:, point])
+            course[:, point] = start = product(start, steps[:, point])
             if point + 1 in cues:
                 start = self.cued(start, cues[point + 1].cues)
         return course, start
@@ -166,10 +168,10 @@ class Batch:
         """The transition probabilities from the start of the timeline to its end."""
         lengths = {segment.length_h for segment in line.segments}
         matrices = {h: transition_matrix(self.rates, h) for h in lengths}
-        product = np.broadcast_to(np.eye(self.chain.size), self.rates.shape)
+        across = laid_out(np.broadcast_to(np.eye(self.chain.size), self.rates.shape))
         for segment in line.segments:
-            product = self.cued(product @ matrices[segment.length_h], segment.cues)
-        return product
+            across = self.cued(product(across, matrices[segment.length_h]), segment.cues)
+        return across
 
     def _limit(self, start: Array, period: Timeline | None) -> Array:
         """The distribution in the long run, at the start of a period if there is one."""
@@ -217,32 +219,26 @@ def ratio(numerator: Array, denominator: Array) -> Array:
         return numerator / denominator
 
 
-def _times(rows: Array, matrices: Array) -> Array:
-    return np.asarray((rows[:, None, :] @ matrices)[:, 0])
-
-
-def _ladder(rates: Array, length_h: float, doublings: int) -> list[Array]:
+def _ladder(rates: Array, length_h: float, doublings: int, steps: int) -> list[Array]:
     """exp(Gt) for a segment's first step, and for each doubling of it up to the whole length."""
-    ladder = [transition_matrix(rates, length_h * 0.5**doublings / STEPS)]
-    for _ in range(doublings + STEPS.bit_length() - 1):
+    ladder = [transition_matrix(rates, length_h * 0.5**doublings / steps)]
+    for _ in range(doublings + steps.bit_length() - 1):
         ladder.append(squared(ladder[-1]))
     return ladder
 
 
-def _fill(starts: Array, ladder: list[Array]) -> Array:
-    """From (batch, segment, state) at the segments' starts to (segment, batch, point, state)."""
-    batch, segments, size = starts.shape
-
-    def later(rows: Array, matrix: Array) -> Array:
-        return (rows.reshape(batch, -1, size) @ matrix).reshape(batch, segments, -1, size)
-
-    rungs = iter(ladder[:-1])
-    even = later(starts, ladder[0])
-    while even.shape[2] < STEPS:
-        even = np.concatenate([even, later(even, next(rungs))], axis=2)
-    # Here, and after each turn, `even` divides the time covered so far into STEPS.
-    panels = [starts[:, :, None], even]
-    for matrix in rungs:
-        panels.append(later(even, matrix))
-        even = np.concatenate([even[:, :, 1::2], panels[-1][:, :, 1::2]], axis=2)
-    return np.concatenate(panels, axis=2).swapaxes(0, 1)
+def _fill(starts: list[Array], ladder: list[Array], steps: int) -> Array:
+    """From (batch, state) at each segment's start to (segment, batch, point, state)."""
+    (batch, size), first = starts[0].shape, steps.bit_length() - 1
+    points = 1 + steps * (len(ladder) - first)
+    course = np.empty((batch, len(starts), points, size), order=order(batch, size))
+    for segment, start in enumerate(starts):
+        course[:, segment, 0] = start
+    course[:, :, 1] = product(course[:, :, 0], ladder[0])
+    # `even` divides the time covered so far into equal steps, at most `steps` of them.
+    even = [1]
+    for matrix in ladder[:-1]:
+        later = range(even[-1] + 1, even[-1] + 1 + len(even))
+        course[:, :, later.start : later.stop] = product(course[:, :, even], matrix)
+        even = [*even, *later][1::2] if len(even) == steps else [*even, *later]
+    return course.swapaxes(0, 1)

@@ -1,5 +1,6 @@
 """What a shelf's groups do over time, as far as their basic events show it."""
 
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -9,9 +10,10 @@ from relwatch.models.arrays import Array
 from relwatch.models.estimates.posterior import Values
 from relwatch.models.systems.chains.batch import Batch
 from relwatch.models.systems.chains.chain import Chain
-from relwatch.models.systems.chains.incidence import Incidence
+from relwatch.models.systems.chains.incidence import Incidence, carried
 from relwatch.models.systems.chains.present import Present, distribution
 from relwatch.models.systems.chains.shelf import Shelf
+from relwatch.models.systems.chains.stacks import order
 from relwatch.models.systems.chains.timeline import Rhythm, Timeline
 from relwatch.models.systems.chains.view import View
 
@@ -26,25 +28,62 @@ class Curves(NamedTuple):
 
 
 def _summed(matrix: Incidence, rows: Array) -> Array:
-    columns = int(np.prod(rows.shape[1:]))
+    columns = math.prod(rows.shape[1:])
     return np.asarray(matrix @ rows.reshape(len(rows), columns)).reshape(-1, *rows.shape[1:])
 
 
 def _observed(batch: Batch, view: View, course: Array, line: Timeline | None) -> Array:
-    by_state = np.ascontiguousarray(course.transpose(2, 0, 1))
+    """With the axes (batch, row, point): the patterns' shares, and then the changes' flows."""
+    # The sums run over rows that lie in memory as the course does.
+    axes = (0, 2, 1) if order(len(course), batch.chain.size) == "F" else (0, 1, 2)
+    by_state = np.ascontiguousarray(course.transpose(2, 0, 1).transpose(axes))
     rates = batch.weights[view.changing, :, None]
     if batch.chain.varies and line is not None:
         rates = rates + batch.by_age(
             lambda law, member: law.hazard(line.ages(member)), view.changing
         )
-    flows = by_state[batch.chain.edges.source[view.changing]] * rates
+    flows = by_state[batch.chain.edges.source[view.changing]]
+    flows *= rates.transpose(axes)
     both = [_summed(view.by_pattern, by_state), _summed(view.by_change, flows)]
-    return np.concatenate(both).swapaxes(0, 1)
+    return np.concatenate(both).transpose(axes).swapaxes(0, 1)
+
+
+def _all_true(batch: Batch, view: View, course: Array, line: Timeline | None) -> Array:
+    """The same for two rows: that all the events are true, and how often that comes about."""
+    states, edges = view.all_true
+    rates = batch.weights[edges, :, None]
+    if batch.chain.varies and line is not None:
+        rates = rates + batch.by_age(lambda law, member: law.hazard(line.ages(member)), edges)
+    both = np.empty_like(course, shape=(*course.shape[:2], 2))
+    both[..., 0] = course[..., states].sum(axis=2)
+    sources = course[..., batch.chain.edges.source[edges]]
+    both[..., 1] = (sources * rates.transpose(1, 2, 0)).sum(axis=2)
+    return both.swapaxes(1, 2)
 
 
 def _split(shelf: Shelf, results: list[Array]) -> list[Curves]:
-    pairs = zip(shelf.views, results, strict=True)
-    return [Curves(*np.split(own.swapaxes(0, 1), [len(view.patterns)])) for view, own in pairs]
+    pairs = zip((len(view.patterns) for view in shelf.views), results, strict=True)
+    return [Curves(own[:, :n].swapaxes(0, 1), own[:, n:].swapaxes(0, 1)) for n, own in pairs]
+
+
+def all_true_over_time(
+    shelf: Shelf, values: Values, draws: int, line: Timeline, present: Present | None
+) -> list[Array]:
+    """Per group, with the axes (draw, 2, point): the probability and the frequency."""
+
+    def solver(batch: Batch, view: View) -> Array:
+        return _all_true(batch, view, batch.follow(distribution(batch, present), line)[0], line)
+
+    return shelf.solve(values, draws, solver, line.points)
+
+
+def all_true_in_the_long_run(
+    shelf: Shelf, values: Values, draws: int, rhythm: Rhythm
+) -> list[Array]:
+    def solver(batch: Batch, view: View) -> Array:
+        return _all_true(batch, view, batch.settled(rhythm), None)
+
+    return shelf.solve(values, draws, solver, rhythm.points)
 
 
 def over_time(
@@ -62,8 +101,7 @@ def in_the_long_run(
     def solver(batch: Batch, view: View) -> Array:
         return _observed(batch, view, batch.settled(rhythm), None)
 
-    points = sum(line.points for line in rhythm if line)
-    return _split(shelf, shelf.solve(values, draws, solver, max(points, 1), stand_ins=stand_ins))
+    return _split(shelf, shelf.solve(values, draws, solver, rhythm.points, stand_ins=stand_ins))
 
 
 def hidden_at_end(
@@ -76,6 +114,8 @@ def hidden_at_end(
             return np.zeros((len(batch.groups), view.unseen.shape[1]))
         return np.asarray(batch.follow(distribution(batch, present), line)[0][:, -1] @ view.unseen)
 
+    if not any(view.chain.hides for view in shelf.views):
+        return [np.zeros(view.unseen.shape[1]) for view in shelf.views]
     return [own[0] for own in shelf.solve(values, 1, solver, line.points)]
 
 
@@ -84,13 +124,15 @@ def until_stopped(
 ) -> Array:
     """−ln of the probability that the chain has not stopped, at each point."""
     chain, lumping = stop
-    start = (lumping.T @ distribution(batch, present).T).T
-    course = batch.on(chain).follow(start, line)[0]
-    return hazard_of(course[:, :, -1], course[:, :, :-1].sum(axis=2))
+    course = batch.on(chain).follow(carried(distribution(batch, present), lumping), line)[0]
+    failed = course[:, :, -1]
+    return hazard_of(failed, None if failed.max() < 0.5 else course[:, :, :-1].sum(axis=2))
 
 
 def hazard_of(failed: Array, survived: Array | None = None) -> Array:
     """−ln(1 − failed), from whichever of the two is the smaller and so the more accurate."""
+    if failed.max(initial=0) < 0.5:
+        return -np.log1p(-failed)
     survived = 1 - failed if survived is None else survived
     small = -np.log1p(-np.minimum(failed, 0.5))
     return np.where(failed < 0.5, small, -np.log(np.maximum(survived, 1e-300)))

@@ -9,6 +9,7 @@ from collections.abc import Callable
 import numpy as np
 
 from relwatch.models.arrays import Array
+from relwatch.models.systems.chains.stacks import diagonal, laid_out, product
 
 _JUMPS_PER_STEP = 0.25
 _TERMS = 12
@@ -16,7 +17,7 @@ _TERMS = 12
 
 def transition_matrix(rates: Array, duration: float | Array) -> Array:
     """One matrix per matrix of rates. `duration` is one for all, or one each."""
-    return _exponential(rates, np.zeros(rates.shape[:2]), duration, _rows_to_one)
+    return _exponential(rates, 0.0, duration, _rows_to_one)
 
 
 def unnoticed_matrix(rates: Array, loss: Array, duration: Array) -> Array:
@@ -25,33 +26,33 @@ def unnoticed_matrix(rates: Array, loss: Array, duration: Array) -> Array:
 
 
 def squared(matrix: Array) -> Array:
-    return _rows_to_one(matrix @ matrix)
+    return _rows_to_one(product(matrix, matrix))
 
 
 def _rows_to_one(matrix: Array) -> Array:
     """Rounding would otherwise double with each squaring."""
-    return np.asarray(matrix / np.einsum("bij->bi", matrix)[:, :, None])
+    matrix /= np.einsum("bij->bi", matrix)[:, :, None]
+    return matrix
 
 
 def _exponential(
-    rates: Array, loss: Array, duration: float | Array, rescale: Callable[[Array], Array]
+    rates: Array, loss: Array | float, duration: float | Array, rescale: Callable[[Array], Array]
 ) -> Array:
-    span = np.reshape(duration, (-1, 1))
+    rates, span = laid_out(rates), np.reshape(duration, (-1, 1))
     leaving = (rates.sum(axis=2) + loss) * span
     fastest = max(float(leaving.max()), _JUMPS_PER_STEP)
     squarings = math.ceil(math.log2(fastest / _JUMPS_PER_STEP))
     step = rates * span[:, :, None]
-    diagonal = np.arange(rates.shape[1])
-    step[:, diagonal, diagonal] = fastest - leaving
+    diagonal(step)[:] = fastest - leaving
     step *= 0.5**squarings
     # Horner's rule for the series of exp(step). The factor exp(-fastest) is left to `rescale`.
     matrix = step / _TERMS
     for term in range(_TERMS - 1, 0, -1):
-        matrix[:, diagonal, diagonal] += 1
-        matrix = step @ matrix
+        diagonal(matrix)[:] += 1
+        matrix = product(step, matrix)
         matrix /= term
-    matrix[:, diagonal, diagonal] += 1
+    diagonal(matrix)[:] += 1
     matrix = rescale(matrix)
     for _ in range(squarings):
-        matrix = rescale(matrix @ matrix)
+        matrix = rescale(product(matrix, matrix))
     return matrix

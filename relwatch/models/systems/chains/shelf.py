@@ -135,18 +135,22 @@ class Shelf:
                 solved = solver(
                     kind(view.chain, [entry.members for entry in some], quantities), view
                 )
-                for entry, own in zip(some, np.split(solved, len(some)), strict=True):
-                    results[entry.place].append(own)
+                each = len(solved) // len(some)
+                for number, entry in enumerate(some):
+                    results[entry.place].append(solved[number * each : (number + 1) * each])
         whole = (parts[0] if len(parts) == 1 else np.concatenate(parts) for parts in results)
-        return [np.broadcast_to(own, (draws, *own.shape[1:])) for own in whole]
+        return [
+            own if len(own) == draws else np.broadcast_to(own, (draws, *own.shape[1:]))
+            for own in whole
+        ]
 
 
 def _batches(
     chain: Chain, entries: list[_Entry], table: Array, points: int
 ) -> Iterator[tuple[list[_Entry], Array]]:
     rows = np.array([entry.rows for entry in entries], dtype=np.intp).T
-    if (table[rows] == table[rows, :1]).all():  # nothing is uncertain, so one draw does for all
-        table = table[:, :1]
+    if table.shape[1] > 1 and (table[rows] == table[rows, :1]).all():
+        table = table[:, :1]  # nothing is uncertain, so one draw does for all
     floats = chain.size**2 * (4 * points if chain.varies else 3) + points * chain.size
     at_once = max(_BATCH_FLOATS // floats, 1)
     together = max(at_once // table.shape[1], 1)
@@ -164,6 +168,8 @@ def in_chunks(
 ) -> Array:
     """`solver` on as many draws at a time as fit in memory. Its last axis runs over them."""
     size = max(FLOATS_AT_ONCE // max(floats_per_draw, 1), 1)
+    if draws <= size:
+        return solver(values, draws)
 
     def some(first: int, parameter: Parameter) -> Array:
         every = values(parameter)

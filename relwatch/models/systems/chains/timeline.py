@@ -9,7 +9,7 @@ import math
 from collections import defaultdict
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
-from functools import cached_property
+from functools import cache, cached_property
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -23,25 +23,21 @@ from relwatch.models.plant.laws import Law, Weibull
 from relwatch.models.systems.behaviour.group import Schedule
 from relwatch.models.systems.behaviour.transitions import Cue, Occasion
 
-STEPS = 8
-"""Per panel."""
 _FINEST = 80
 """Doublings from the origin of a Weibull law, whose hazard may be infinite there."""
 _MOST_JUMPS = 20_000
 _NUDGE = 1e-10
 
 
-def _running_weights() -> Array:
+@cache
+def _running_weights(steps: int) -> Array:
     """Row i integrates a polynomial from a panel's start to its point i + 1, from its values."""
-    nodes = np.linspace(-1, 1, STEPS + 1)
-    bases = (Polynomial.fromroots(np.delete(nodes, j)) for j in range(STEPS + 1))
+    nodes = np.linspace(-1, 1, steps + 1)
+    bases = (Polynomial.fromroots(np.delete(nodes, j)) for j in range(steps + 1))
     integrals = (
         (basis / basis(node)).integ(lbnd=-1) for basis, node in zip(bases, nodes, strict=True)
     )
     return np.array([integral(nodes[1:]) / 2 for integral in integrals]).T
-
-
-_RUNNING = _running_weights()
 
 
 class Segment(NamedTuple):
@@ -65,18 +61,20 @@ class Timeline:
     segments: tuple[Segment, ...]
     ages_h: Mapping[str, float] = field(default_factory=dict)
     """Of members at its start. Those not named are new."""
+    steps: int = 8
+    """Per panel: a power of two."""
 
     @cached_property
     def _mesh(self) -> _Mesh:
         offsets, firsts, widths, points = [], [], [], 0
         for length_h, doublings, *_ in self.segments:
             own = length_h * 0.5 ** np.array([doublings, *range(doublings, 0, -1)], dtype=float)
-            offsets.append(np.append(0, np.cumsum(np.repeat(own / STEPS, STEPS))))
-            firsts.append(points + STEPS * np.arange(len(own)))
+            offsets.append(np.append(0, np.cumsum(np.repeat(own / self.steps, self.steps))))
+            firsts.append(points + self.steps * np.arange(len(own)))
             widths.append(own)
             points += len(offsets[-1])
         segment = np.repeat(np.arange(len(offsets)), list(map(len, offsets)))
-        panels = np.concatenate(firsts)[:, None] + np.arange(STEPS + 1)
+        panels = np.concatenate(firsts)[:, None] + np.arange(self.steps + 1)
         return _Mesh(np.concatenate(offsets), segment, panels, np.concatenate(widths))
 
     @property
@@ -110,7 +108,9 @@ class Timeline:
     @cached_property
     def weights(self) -> Array:
         _, _, panels, widths_h = self._mesh
-        return np.bincount(panels.ravel(), np.outer(widths_h, _RUNNING[-1]).ravel()).astype(float)
+        return np.bincount(
+            panels.ravel(), np.outer(widths_h, _running_weights(self.steps)[-1]).ravel()
+        ).astype(float)
 
     def integral(self, curve: Array) -> Array:
         """Over the last axis, which has one value per point, or one for all."""
@@ -125,6 +125,8 @@ class Timeline:
         Just after each jump: how much the probability of being down has risen, and that as a share
         of being up before. Elsewhere 0, and also where a test begins, which is no failure.
         """
+        if len(self.segments) == 1 and not periodic:
+            return np.zeros_like(down), np.zeros_like(down)
         ends = zip(
             np.roll(self.firsts, -1)[: None if periodic else -1], self.segments, strict=False
         )
@@ -132,7 +134,7 @@ class Timeline:
             [p for p, s in ends if not s.cues or s.cues[0].occasion is not Occasion.TEST_BEGINS],
             dtype=np.intp,
         )
-        rises, shares = np.zeros((2, *down.shape))
+        rises, shares = np.zeros_like(down), np.zeros_like(down)
         # From whichever of the two is the smaller, and so the more accurate.
         by_down, by_up = (
             down[..., after] - down[..., after - 1],
@@ -146,7 +148,7 @@ class Timeline:
 
     def running_integral(self, curve: Array) -> Array:
         _, _, panels, widths_h = self._mesh
-        within = curve[..., panels] @ _RUNNING.T * widths_h[:, None]
+        within = curve[..., panels] @ _running_weights(self.steps).T * widths_h[:, None]
         gains = np.zeros(curve.shape)
         gains[..., panels[:, 1:]] = np.diff(within, axis=-1, prepend=0)
         return np.cumsum(gains, axis=-1)
@@ -228,6 +230,10 @@ class Rhythm(NamedTuple):
 
     lead_in: Timeline | None = None
     period: Timeline | None = None
+
+    @property
+    def points(self) -> int:
+        return sum(line.points for line in self if line) or 1
 
 
 def rhythm(schedule: Schedule, fastest: float) -> Rhythm:

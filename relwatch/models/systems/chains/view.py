@@ -6,7 +6,7 @@ from functools import cached_property, lru_cache
 import numpy as np
 from scipy.sparse import csr_array
 
-from relwatch.models.arrays import Array, Indices, Mask
+from relwatch.models.arrays import Indices, Mask
 from relwatch.models.systems.behaviour.transitions import Predicate, table
 from relwatch.models.systems.chains.chain import Chain
 from relwatch.models.systems.chains.incidence import Incidence, by_class
@@ -43,10 +43,12 @@ class View:
     def until_all_true(self) -> tuple[Chain, csr_array]:
         return self.chain.stopped(self._all_true[self.pattern_of])
 
-    def all_true(self, shares: Array, flows: Array) -> Array:
-        """The probability that all the events are true, and how often that comes about."""
-        rising = self._all_true[self.changes[:, 1]]
-        return np.array([shares[self._all_true].sum(axis=0), flows[rising].sum(axis=0)])
+    @cached_property
+    def all_true(self) -> tuple[Indices, Indices]:
+        """The states in which all the events are true, and the edges that bring that about."""
+        rising = self._all_true[self.changes[self.change_of, 1]]
+        states = np.flatnonzero(self._all_true[self.pattern_of[: self.chain.size]])
+        return states, self.changing[rising]
 
     @cached_property
     def restores(self) -> bool:

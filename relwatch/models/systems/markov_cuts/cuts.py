@@ -19,7 +19,7 @@ from relwatch.models.systems.behaviour.sheet import Variant
 from relwatch.models.systems.chains import curves
 from relwatch.models.systems.chains.batch import Batch, ratio
 from relwatch.models.systems.chains.chain import DENSE_STATES, MOST_STATES, TooLargeError
-from relwatch.models.systems.chains.curves import Curves, hazard_of, until_stopped
+from relwatch.models.systems.chains.curves import hazard_of, until_stopped
 from relwatch.models.systems.chains.present import Present
 from relwatch.models.systems.chains.shelf import Shelf
 from relwatch.models.systems.chains.timeline import Rhythm, Timeline
@@ -94,13 +94,16 @@ class Cuts:
     def fastest(self, values: Values) -> float:
         return self.groups.fastest(values, max(map(len, self._factors), default=1))
 
-    def _products(self, of_groups: list[Curves], draws: int, points: int) -> Array:
+    def _products(self, of_groups: list[Array], draws: int, points: int) -> Array:
         """Each cut's probability and frequency, by the product rule: (2, cut, draw, point)."""
-        factors = [v.all_true(*own) for v, own in zip(self.groups.views, of_groups, strict=True)]
-        products = np.empty((2, len(self._factors), draws, points))
+        if of_groups and of_groups[0].strides[0] < of_groups[0].strides[2]:
+            products = np.empty((2, len(self._factors), points, draws)).swapaxes(2, 3)
+        else:
+            products = np.empty((2, len(self._factors), draws, points))
+        factors = [(own[:, 0], own[:, 1]) for own in of_groups]
         for cut, places in enumerate(self._factors):
-            down, frequency = np.ones(1), np.zeros(1)
-            for own_down, own_frequency in (factors[place] for place in places):
+            down, frequency = factors[places[0]] if places else (np.ones(1), np.zeros(1))
+            for own_down, own_frequency in (factors[place] for place in places[1:]):
                 down, frequency = down * own_down, frequency * own_down + down * own_frequency
             products[0, cut], products[1, cut] = down, frequency
         return products
@@ -108,7 +111,7 @@ class Cuts:
     def long_run(self, values: Values, draws: int, rhythm: Rhythm) -> Array:
         """Each cut's means of Q, w and w / (1 − Q), with the axes (3, cut, draw)."""
         period = rhythm.period
-        of_groups = curves.in_the_long_run(self.groups, values, draws, rhythm)
+        of_groups = curves.all_true_in_the_long_run(self.groups, values, draws, rhythm)
         down, frequency = self._products(of_groups, draws, period.points if period else 1)
         figures = np.array([down, frequency, intensity_of(down, frequency)])
         if period is None:
@@ -117,13 +120,16 @@ class Cuts:
         means[1:] += np.sum(period.leaps(down, 1 - down, periodic=True), axis=-1) / period.length_h
         return means
 
-    def mean_time_to_down(self, values: Values, intensity: Array, rhythm: Rhythm) -> Array:
+    def mean_time_to_down(self, values: Values, draws: int, rhythm: Rhythm) -> Array:
         def solver(batch: Batch, view: View) -> Array:
             return batch.on(view.until_all_true[0]).mean_time_to_stop(rhythm)
 
-        times, points = ratio(np.ones(1), intensity), rhythm.period.points if rhythm.period else 1
+        times = np.empty((len(self._factors), draws))
+        if self.approximate:
+            times = ratio(np.ones(1), self.long_run(values, draws, rhythm)[2])
+        points = rhythm.period.points if rhythm.period else 1
         for place, own in zip(
-            self._joined, self._joint.solve(values, times.shape[1], solver, points), strict=True
+            self._joined, self._joint.solve(values, draws, solver, points), strict=True
         ):
             times[place] = own
         return times
@@ -131,7 +137,7 @@ class Cuts:
     def over_time(
         self, values: Values, draws: int, line: Timeline, present: Present | None
     ) -> Array:
-        of_groups = curves.over_time(self.groups, values, draws, line, present)
+        of_groups = curves.all_true_over_time(self.groups, values, draws, line, present)
         return self._products(of_groups, draws, line.points)
 
     def hidden_at_end(self, values: Values, line: Timeline, present: Present | None) -> Array:
@@ -144,17 +150,25 @@ class Cuts:
             return until_stopped(batch, view.until_all_true, line, present)
 
         down, frequency = self.over_time(values, draws, line, present)
-        intensity, leaps = intensity_of(down, frequency), line.leaps(down, 1 - down)[1]
-        level, rough = hazard_of(down[self.approximate]), self.approximate
-        falls = (
-            level[..., :1]
-            + line.running_integral(intensity[rough])
-            + hazard_of(leaps[rough]).cumsum(axis=-1)
+        intensity, total = intensity_of(down, frequency), down.sum(axis=0)
+        hazard, leaps = np.zeros_like(total), np.zeros((len(down), 1, 1))
+        if line.segments[1:]:
+            leaps = line.leaps(down, 1 - down)[1]
+        if rough := self.approximate:
+            level = hazard_of(down[rough])
+            falls = (
+                level[..., :1]
+                + line.running_integral(intensity[rough])
+                + hazard_of(leaps[rough]).cumsum(axis=-1)
+            )
+            hazard += np.maximum.accumulate(np.maximum(falls, level), axis=-1).sum(axis=0)
+        for own in self._joint.solve(values, draws, solver, line.points):
+            hazard += own
+        return Course(
+            total, hazard, intensity.sum(axis=0), np.broadcast_to(leaps.sum(axis=0), total.shape)
         )
-        hazard = np.maximum.accumulate(np.maximum(falls, level), axis=-1).sum(axis=0)
-        hazard += sum(self._joint.solve(values, draws, solver, line.points))
-        return Course(down.sum(axis=0), hazard, intensity.sum(axis=0), leaps.sum(axis=0))
 
 
 def intensity_of(down: Array, frequency: Array) -> Array:
-    return frequency / np.maximum(1 - down, 1e-14)
+    up = 1 - down
+    return np.divide(frequency, np.maximum(up, 1e-14, out=up), out=up)

@@ -1,7 +1,9 @@
 """Long-run figures as sums over cut sets (Konnov, 2007), averaged over the cycle of their tests."""
 
 from collections import defaultdict
+from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -28,24 +30,24 @@ class _Cohort(NamedTuple):
     cuts: Cuts
     rhythm: Rhythm
 
-    def solve(self, values: Values, draws: int, *, mttf: bool) -> Array:
-        def solver(values: Values, draws: int) -> Array:
-            figures = self.cuts.long_run(values, draws, self.rhythm)
-            if not mttf:
-                return figures
-            return np.concatenate(
-                [figures, self.cuts.mean_time_to_down(values, figures[2], self.rhythm)[None]]
-            )
+    def _in_chunks(
+        self, solver: Callable[[Values, int], Array], values: Values, draws: int
+    ) -> Array:
+        return in_chunks(solver, values, draws, (1 + self.rhythm.points) * self.cuts.width)
 
-        points = 1 + sum(line.points for line in self.rhythm if line)
-        return in_chunks(solver, values, draws, points * self.cuts.width)
+    def figures(self, values: Values, draws: int) -> Array:
+        return self._in_chunks(partial(self.cuts.long_run, rhythm=self.rhythm), values, draws)
+
+    def mttf_h(self, values: Values, draws: int) -> Array:
+        solver = partial(self.cuts.mean_time_to_down, rhythm=self.rhythm)
+        return self._in_chunks(solver, values, draws)
 
 
 class EachCut:
     def __init__(
         self, model: CutModel, cuts: tuple[Leaves, ...], variant: Variant, means: Values
     ) -> None:
-        self._count = len(cuts)
+        self._count, self._means = len(cuts), means
         by_intervals: dict[frozenset[float], list[int]] = defaultdict(list)
         for place, cut in enumerate(cuts):
             beats = model.schedule(cut, variant).values()
@@ -62,13 +64,31 @@ class EachCut:
             self._cohorts.append(_Cohort(places, compiled, beat))
         self.compiled = [cohort.cuts for cohort in self._cohorts]
         self.work = sum(cohort.cuts.work(cohort.rhythm.period) for cohort in self._cohorts)
+        self._at_means: dict[Callable[..., Array], Array] = {}
 
-    def solve(self, values: Values, draws: int, *, mttf: bool = False) -> Array:
-        """The means of Q, w and w / (1 − Q) and, if asked for, MTTF: (figure, cut, draw)."""
-        figures = np.empty((3 + mttf, self._count, draws))
+    def _each(
+        self,
+        solver: Callable[[_Cohort, Values, int], Array],
+        values: Values,
+        draws: int,
+        *rows: int,
+    ) -> Array:
+        if values is self._means and solver in self._at_means:
+            return self._at_means[solver]
+        figures = np.empty((*rows, self._count, draws))
         for cohort in self._cohorts:
-            figures[:, cohort.places] = cohort.solve(values, draws, mttf=mttf)
+            figures[..., cohort.places, :] = solver(cohort, values, draws)
+        if values is self._means:
+            self._at_means[solver] = figures
         return figures
+
+    def solve(self, values: Values, draws: int) -> Array:
+        """The means of Q, w and w / (1 − Q), with the axes (figure, cut, draw)."""
+        return self._each(_Cohort.figures, values, draws, 3)
+
+    def mttf_h(self, values: Values, draws: int) -> Array:
+        """With the axes (cut, draw)."""
+        return self._each(_Cohort.mttf_h, values, draws)
 
 
 class LongRun:

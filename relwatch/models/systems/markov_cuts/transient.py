@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import replace
+from functools import cached_property
 
 import numpy as np
 
@@ -49,7 +50,7 @@ class _Curves:
 
     def course(self, values: Values, draws: int, line: Timeline, present: Present | None) -> Course:
         def solver(values: Values, draws: int) -> Array:
-            return np.array(self._course(values, draws, line, present)).swapaxes(1, 2)
+            return np.array([own.T for own in self._course(values, draws, line, present)])
 
         return Course(*in_chunks(solver, values, draws, self.floats_per_draw(line)).swapaxes(1, 2))
 
@@ -110,12 +111,20 @@ class Horizon:
         cuts = self._model.cuts(self._model.kept, self._variant)
         return self._line.mean(cuts.over_time(self._means, 1, self._line, self._present)[0, :, 0])
 
+    def _course(self, values: Values, draws: int) -> Course:
+        return self._curves.course(values, draws, self._line, self._present)
+
+    @cached_property
+    def _point(self) -> Course:
+        return self._course(self._means, 1)
+
     def _down(self, course: Course) -> Array:
         # The sum over cuts can exceed the probability of having failed at all. Q(t) cannot.
         return np.minimum(course.down, -np.expm1(-course.hazard))
 
     def sample(self, values: Values, draws: int) -> Sample:
-        line, course = self._line, self._curves.course(values, draws, self._line, self._present)
+        line = self._line
+        course = self._point if values is self._means else self._course(values, draws)
         down = self._down(course)
         return {
             Figure.MEAN_DOWN: np.minimum(line.mean(down), 1),
@@ -132,7 +141,7 @@ class Horizon:
         q = singles.over_time(self._means, 1, line, self._present)[0, :, 0]
         return Details(
             line,
-            self._down(self._curves.course(self._means, 1, line, self._present))[0],
+            self._down(self._point)[0],
             line.mean(q),
             q[:, -1],
             singles.hidden_at_end(self._means, line, self._present),
@@ -154,7 +163,7 @@ class Lifetime:
         self.per_cut = np.full(len(model.kept), np.nan)
         self._curves, self.work = None, 0
         if self._long_run is not None:
-            self.per_cut = self._long_run.kept.solve(means, 1, mttf=True)[3, :, 0]
+            self.per_cut = self._long_run.kept.mttf_h(means, 1)[:, 0]
             self.work = self._long_run.work
             redundant = self._long_run.per_cut[[len(cut) > 1 for cut in model.kept]].sum()
             one_chain = model.family.count == 1 and not self._long_run.kept.compiled[0].approximate
@@ -180,9 +189,9 @@ class Lifetime:
         curves, long_run = self._curves, self._long_run
         if curves is None:
             assert long_run is not None
-            rates = ratio(np.ones(1), long_run.kept.solve(values, draws, mttf=True)[3]).sum(axis=0)
+            rates = ratio(np.ones(1), long_run.kept.mttf_h(values, draws)).sum(axis=0)
             return {Figure.TIME_UP: ratio(np.ones(1), rates + long_run.rest(values, draws)[1])}
-        steady = ratio(np.ones(1), self._steady.solve(values, draws, mttf=True)[3]).sum(axis=0)
+        steady = ratio(np.ones(1), self._steady.mttf_h(values, draws)).sum(axis=0)
         life = mean_life(
             lambda length_h: self._line(length_h, steady.max()),
             lambda line: (
