@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterable, Sequence
+from functools import partial
 from itertools import accumulate
 from typing import cast
 
@@ -57,7 +58,7 @@ class OperatedGroup(Group):
     ) -> None:
         self._start, operation = origin.wear, origin.wear.operation
         self.members, duties = bearing_on(plant, operation, leaves)
-        super().__init__(plant, self.members, variant, lambda *own: AgeingLifeCycle(*own, origin))
+        super().__init__(plant, self.members, variant, partial(AgeingLifeCycle, origin=origin))
         self._ageing = cast(dict[str, AgeingLifeCycle], self.units)
         self._variables = {duty.name: self.sheet.variable() for duty in duties}
         self._numbers = {duty.name: self._numbered(duty) for duty in duties}

@@ -51,6 +51,8 @@ class Hazard(Protocol):
 
     def cumulative(self, age_h: Array) -> Array: ...
 
+    def __hash__(self) -> int: ...
+
 
 @dataclass(frozen=True, eq=False)
 class Clock:

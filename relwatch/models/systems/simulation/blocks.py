@@ -14,6 +14,7 @@ from relwatch.models.systems.simulation.layout import Program, Space, Table
 STRETCHES = 100
 MEAN_DOWN, FAILURES, FAILED, DOWN_AT_END, TIME_UP = range(5)
 """What is measured of each history, as rows of the sums."""
+_LIFE = np.dtype([("hours", float), ("failed", bool)])
 
 
 class Block(NamedTuple):
@@ -22,7 +23,7 @@ class Block(NamedTuple):
     window: Window
     seed: int
     first: int
-    count: int
+    histories: int
 
 
 @dataclass(frozen=True)
@@ -85,8 +86,8 @@ def run_block(block: Block) -> list[Tally]:
     length_h = window.end_h - window.start_h
     for given in block.programs:
         # The kernel writes to the program, and a cluster may hand over read-only arrays.
-        program = Program(*(np.array(own) for own in given[:-1]), top=given.top)  # type: ignore[misc]
-        space = _space(program, block.count)
+        program = Program._make([*map(np.array, given[:-1]), given.top])
+        space = _space(program, block.histories)
         HISTORIES(WORTH_COMPILING, program, space, window, np.uint64(block.seed), block.first)
         each, transitions = space.histories, len(program.transitions)
         failed = (each["failed_at"] < np.inf) & (each["ended"] == layout.FINISHED)
@@ -102,8 +103,8 @@ def run_block(block: Block) -> list[Tally]:
         stretches = np.minimum(each["failed_at"][failed] / length_h * STRETCHES, STRETCHES - 1)
         tallies.append(
             Tally(
-                block.count,
-                int(each["events"].sum()) + block.count * (2 + len(program.nodes) // 8),
+                block.histories,
+                int(each["events"].sum()) + block.histories * (2 + len(program.nodes) // 8),
                 int(np.count_nonzero(each["ended"] == layout.CUT_SHORT)),
                 _moments(measures),
                 differences,
@@ -119,8 +120,7 @@ def run_block(block: Block) -> list[Tally]:
                 program.nodes["at_end"].copy(),
                 space.cut_h,
                 space.decides_h,
-                (np.rec.fromarrays([time_up, failed], names="hours,failed"),)
-                * window.until_failure,
+                (np.rec.fromarrays([time_up, failed], dtype=_LIFE),) * window.until_failure,
             )
         )
     return tallies

@@ -202,7 +202,7 @@ def among_rivals(program: Program, space: Space, number: int) -> Table:
             weight = program.transitions[rival].weight
             total += weight
             if chance.uniform(program.clocks[own.clock]) * total < weight:
-                chosen = rival
+                chosen = np.int64(rival)
     return np.uint32(chosen)
 
 

@@ -81,7 +81,7 @@ def _weigh(program: Program, space: Space, since: float, until: float) -> None:
     top = program.nodes[program.top]
     for place in range(len(program.leaves)):
         node = program.leaves[place]
-        short = np.int64(program.nodes[node].short)
+        short: Table = np.int64(program.nodes[node].short)
         flip, rise = short if short > 0 else short - 1, 0
         for sign in (1, -1):
             firing.feed(program, space, node, sign * flip, since)

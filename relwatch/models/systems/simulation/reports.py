@@ -132,8 +132,10 @@ def strategy(
     renews: bool,
 ) -> Strategy:
     def compared(run: Run | None, measure: int) -> Compared | None:
-        tally = run.tallies[place] if run else None
-        return tally and Compared(mean(tally, measure), statistics.difference(tally, measure))
+        if run is None:
+            return None
+        tally = run.tallies[place]
+        return Compared(mean(tally, measure), statistics.difference(tally, measure))
 
     tally, lives = life.tallies[place], Lives(life.tallies[place])
     paired = not tally.cut_short and not life.tallies[0].cut_short
