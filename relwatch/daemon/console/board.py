@@ -100,6 +100,7 @@ class Board:
         types = sorted(own["types"].items(), key=lambda each: -each[1]["components"])
         return self.context | {
             "verdict": document(self.verdict),
+            "is_fleet": not self.situation.plant.systems,
             "systems": {
                 "count": len(standings),
                 "entries": [self.brief(name, curve=True) for name in cards],
@@ -116,7 +117,8 @@ class Board:
     def systems(self, search: str, offset: int) -> Document:
         page = page_of([name for name in self.standings if _holds(search, name)], offset)
         return self.context | {
-            "systems": page | {"entries": list(map(self.brief, page["entries"]))}
+            "unsolved": len(self.situation.plant.systems) - len(self.standings),
+            "systems": page | {"entries": list(map(self.brief, page["entries"]))},
         }
 
     def drawing(self, system: str, part: str, widest: float) -> Drawing:

@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Literal
 
+from relwatch.models.assessment.present_state import system_state
 from relwatch.models.assessment.results import Assessment
 from relwatch.models.errors import counted, listing
 from relwatch.models.systems.figures import SystemFigures
@@ -15,10 +16,12 @@ _CASES: Mapping[str, tuple[Level, str, str]] = {
     "No backup": ("warning", "is one failure from an outage", "are one failure from an outage"),
     "Planned outage": ("planned", "is out for planned work", "are out for planned work"),
     "Unknown": ("unknown", "is in an unknown state", "are in an unknown state"),
+    "Not solved": ("warning", "has no current figures", "have no current figures"),
     "Off target": ("warning", "is running, but off target", "are running, but off target"),
     "Up": ("normal", "is up", "are up"),
 }
 """The most urgent first."""
+_BY_STATE = {"failed": "Down", "maintenance": "Planned outage", "unknown": "Unknown"}
 
 
 @dataclass(frozen=True)
@@ -59,25 +62,35 @@ def standing_of(assessment: Assessment, name: str) -> Standing:
     if down and system.single_points:
         by_design = set(situation.exposures[name].single_points(frozenset()))
         exposed = tuple(own for own in system.single_points if own not in by_design)
-    off = _off_target(system.figures)
-    label = {"failed": "Down", "maintenance": "Planned outage", "unknown": "Unknown"}.get(
-        system.state, "No backup" if exposed else "Off target" if off else "Up"
-    )
+    off, old = _off_target(system.figures), system.stale and not assessment.stale
+    running = "No backup" if exposed else "Not solved" if old else "Off target" if off else "Up"
+    label = _BY_STATE.get(system.state, running)
     which = exposed[0] if len(exposed) == 1 else f"any one of {listing(exposed)}"
     told = [
         f"Down: {listing(down)}." if down else "None of its components is reported down.",
         f"Out of contact: {listing(unheard)}." if unheard else "",
         f"A failure of {which} would stop it." * bool(exposed),
-        off,
+        "Its figures are out of date, because it could not be solved." if old else off,
     ]
     return Standing(_CASES[label][0], label, " ".join(filter(None, told)), exposed)
 
 
+def _unsolved(assessment: Assessment) -> dict[str, str]:
+    """The labels of the systems that the result lacks. Their state needs no solver."""
+    plant, present = assessment.situation.plant, assessment.situation.present
+    return {
+        name: _BY_STATE.get(system_state(plant, own, present, stale=False), "Not solved")
+        for name, own in plant.systems.items()
+        if name not in assessment.systems
+    }
+
+
 def verdict_of(assessment: Assessment, standings: Mapping[str, Standing]) -> Standing:
     """The worst in the headline, and the rest below it."""
+    labels = {name: own.label for name, own in standings.items()} | _unsolved(assessment)
     sentences = []
     for label, (level, one, many) in _CASES.items():
-        names = [name for name, own in standings.items() if own.label == label]
+        names = [name for name, own in labels.items() if own == label]
         subject = " and ".join(names) if len(names) < 3 else counted(len(names), "system")
         sentences += [(level, f"{subject} {one if len(names) == 1 else many}")] * bool(names)
     states = [own.state for own in assessment.components.values()]

@@ -88,7 +88,7 @@ def _frame(parts: Parts) -> APIRouter:
 
 
 def _pages(parts: Parts) -> APIRouter:
-    routes, plant = APIRouter(prefix="/console"), parts.cycle.assessor.plant
+    routes = APIRouter(prefix="/console")
     boards: list[Board] = []
     one_at_a_time = asyncio.Lock()
 
@@ -98,19 +98,24 @@ def _pages(parts: Parts) -> APIRouter:
             boards[:] = [Board(result)]
         return boards[0]
 
-    def known_system(name: str) -> str:
+    Latest = Annotated[Board, Depends(latest)]
+
+    def known_system(board: Latest, name: str) -> str:
+        plant = board.situation.plant
         if name not in plant.systems:
             raise HTTPException(404, f'"{name}" is no system.{suggestion(name, plant.systems)}')
+        if name not in board.standings:
+            raise HTTPException(503, f"{name} has not been solved. The Overview says why.")
         return name
 
-    def known_component(name: str) -> str:
+    def known_component(board: Latest, name: str) -> str:
+        plant = board.situation.plant
         if name not in plant.components:
             hint = suggestion(name, plant.components) or " Its events count once it is."
             raise HTTPException(404, f'"{name}" is not in the plant file.{hint}')
         return name
 
     Component = Annotated[str, Depends(known_component)]
-    Latest = Annotated[Board, Depends(latest)]
     System = Annotated[str, Depends(known_system)]
 
     @routes.get("/overview")
@@ -154,7 +159,7 @@ def _pages(parts: Parts) -> APIRouter:
 
     @routes.get("/names")
     def names(board: Latest, search: str = "", system: str | None = None) -> Response:
-        return JSONResponse(board.names(search, system and known_system(system)))
+        return JSONResponse(board.names(search, system and known_system(board, system)))
 
     @routes.get("/recommendations")
     def recommendations(

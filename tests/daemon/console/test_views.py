@@ -14,7 +14,9 @@ from relwatch.daemon.console.event_search import Search, search
 from relwatch.daemon.console.tornado import tornado
 from relwatch.daemon.cycle import Result
 from relwatch.daemon.journal.journal import Journal
+from relwatch.daemon.report.page import report_page
 from relwatch.models.assessment.assessor import Assessor, Options
+from relwatch.models.assessment.system_results import Solved
 from relwatch.models.history.record import record_of_events
 from relwatch.models.instants import from_datetime
 from tests.support.plants import START, at, close, event, one_system, part, plant_of
@@ -23,11 +25,11 @@ UNIT = part(1e-4, 10)
 LOGIC = {"any": [{"all": ["A", "B"]}, "C"]}
 
 
-def board_of(content, events=(), hours=100):
+def board_of(content, events=(), hours=100, **how):
     plant = plant_of({"observed_since": at(0), **content})
     stated = [event_from(own, plant.timezone) for own in events]
     record = record_of_events(plant, stated, from_datetime(START + timedelta(hours=hours)))
-    return Board(Result.of(Assessor(plant).assess(record, Options(draws=0))))
+    return Board(Result.of(Assessor(plant).assess(record, Options(draws=0), **how)))
 
 
 @pytest.mark.parametrize(
@@ -45,6 +47,23 @@ def board_of(content, events=(), hours=100):
 def test_the_headline_follows_the_state(events, more, level, headline):
     verdict = board_of(one_system(dict.fromkeys("ABC", UNIT), LOGIC, **more), events).verdict
     assert (verdict.level, verdict.label) == (level, headline)
+
+
+@pytest.mark.parametrize(
+    ("events", "has_old_figures", "headline"),
+    [
+        ([], False, "s has no current figures"),
+        ([], True, "s has no current figures"),
+        ([event(99, "failure", "C")], False, "s is down"),
+    ],
+)
+def test_a_system_that_was_not_solved_never_passes_for_well(events, has_old_figures, headline):
+    def failing(_name, _at, solve):
+        return Solved(solve() if has_old_figures else None, "The solver failed.")
+
+    board = board_of(one_system(dict.fromkeys("ABC", UNIT), LOGIC), events, solver=failing)
+    assert board.overview()["verdict"]["label"] == headline
+    assert headline in report_page(board)
 
 
 def test_only_a_new_single_point_is_marked_and_a_missed_target_is_said():

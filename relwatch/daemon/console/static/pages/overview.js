@@ -122,7 +122,7 @@ function alerts({ alerts: { count, entries }, now }) {
 }
 
 function health({ events, observed_since: since }) {
-  const { feeds, outputs, intake, quarantined } = frame.pulse.status;
+  const { feeds, outputs, intake, quarantined, plant_file: plantFile } = frame.pulse.status;
   const row = (name, problem, well) =>
     h(
       "li",
@@ -144,6 +144,7 @@ function health({ events, observed_since: since }) {
       ),
       !Object.keys(feeds).length &&
         h("li", quiet("No live feed is set up. Events come by HTTP, by import or by hand.")),
+      plantFile?.problem && row("Plant file", plantFile.problem),
       intake.problem && row("Intake", intake.problem),
       Object.entries(outputs).map(([name, own]) => row(`Output ${name}`, own.problem, "Working")),
       h(
@@ -175,7 +176,7 @@ function view(content) {
       "div.with-side",
       h(
         "div.stack",
-        systems.count
+        !content.is_fleet
           ? h(
               "div.cards",
               systems.entries.map((own) => systemCard(own, at)),

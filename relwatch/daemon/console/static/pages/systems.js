@@ -5,12 +5,12 @@ import { h } from "../dom.js";
 import { availability, counted, duration, percent } from "../format.js";
 import { filtersOf } from "../parts/filters.js";
 import { standingBadge, targetDetail, targetText } from "../parts/forecast.js";
-import { empty, estimateCell, field, panel, systemLink, table } from "../widgets.js";
+import { empty, estimateCell, field, notice, panel, systemLink, table } from "../widgets.js";
 
 export function systemsPage(parameters) {
   const filters = filtersOf("systems", parameters);
 
-  function view({ systems, horizon_h: horizon }) {
+  function view({ systems, unsolved, horizon_h: horizon }) {
     const span = `next ${duration(horizon)}`;
     const columns = [
       ["System", (own) => h("strong", systemLink(own.name))],
@@ -32,12 +32,19 @@ export function systemsPage(parameters) {
       : "The plant file has no systems. Add them under “systems” to get diagrams, cut sets and forecasts.";
     return [
       h("h1", "Systems"),
+      unsolved > 0 &&
+        notice(
+          "warning",
+          `${counted(unsolved, "system")} could not be solved. The Overview says why.`,
+        ),
       panel(
         counted(systems.count, "system"),
         {},
         (systems.count > 0 || filters.values.search) &&
           filters.form(field("Name", filters.input("search", { type: "search" }))),
-        systems.count ? table(columns, systems.entries, { key: (own) => own.name }) : empty(none),
+        systems.count || unsolved
+          ? table(columns, systems.entries, { key: (own) => own.name })
+          : empty(none),
         filters.pager(systems),
       ),
     ];
