@@ -75,7 +75,7 @@ def test_the_commands_on_the_examples_run(tmp_path):
 def test_the_python_example_runs(monkeypatch, capsys):
     monkeypatch.chdir(ROOT)
     exec(*blocks(ROOT / "docs/results.md", "python"), {})
-    assert "Its repair" in capsys.readouterr().out
+    assert re.match(r"{.point.: 0\.\d+, .*} [A-Z]\w+ ", capsys.readouterr().out)
 
 
 @on_each_page
