@@ -7,6 +7,7 @@ from typing import Annotated
 
 import typer
 
+from relwatch.daemon.authors import acting_as_local_user
 from relwatch.models.errors import InputError
 
 _COMMANDS = ("live", "logs", "figures", "learning", "lifetimes", "advice", "planning", "report")
@@ -30,11 +31,13 @@ def _print_version(asked: bool) -> None:
 
 @app.callback()
 def _options(
+    context: typer.Context,
     _version: Annotated[
         bool, typer.Option("--version", callback=_print_version, help="Print the version.")
     ] = False,
 ) -> None:
-    pass
+    if context.invoked_subcommand not in ("run", "demo"):  # a daemon's feeds have no author
+        context.with_resource(acting_as_local_user())
 
 
 for group in _COMMANDS:
