@@ -10,15 +10,13 @@ import json
 import re
 import unicodedata
 from collections.abc import Iterable
-from dataclasses import fields
 
 from relwatch.adapters.tables import words
 from relwatch.adapters.tables.rows import Typed
-from relwatch.models.events.event import Event
+from relwatch.models.events.event import FIELDS, Event
 from relwatch.models.instants import iso
 
 MARK = "journal_position"
-FIELDS = tuple(field.name for field in fields(Event))
 
 _FORMULA = re.compile(r"""^['=+@#|-]|;[\s"]*[=+@-]""")
 

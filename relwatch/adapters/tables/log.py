@@ -19,6 +19,7 @@ from relwatch.adapters.tables.times import Times
 from relwatch.adapters.timestamps import DateOrderError
 from relwatch.adapters.validation import name
 from relwatch.models.errors import InputError, listing
+from relwatch.models.events.event import FIELDS
 from relwatch.models.instants import NEVER, Instant, iso
 
 _TIMES = ("time", "start", "end")
@@ -98,7 +99,7 @@ def _restore(table: Table[Header], cells: Cells, column_map: ColumnMap) -> bool:
     """Messages, and what `export` wrote, keep their text as it is: "-" may be a note there."""
     header = table.found
     exported = export.MARK in header.cells
-    messages = table.form == "json" and {"time", "kind"} <= {*header.cells} <= {*export.FIELDS}
+    messages = table.form == "json" and {"time", "kind"} <= {*header.cells} <= {*FIELDS}
     if header.of_outages or column_map.columns or not (exported or messages):
         return False
     if exported:

@@ -1,8 +1,7 @@
 """What reading a log works with, and what it yields."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field, fields, make_dataclass
-from operator import attrgetter
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
@@ -15,24 +14,13 @@ from relwatch.adapters.tables.rows import Row, Typed
 from relwatch.adapters.tables.times import Time, Times
 from relwatch.adapters.validation import name, printable
 from relwatch.models.errors import counted
-from relwatch.models.events.event import Event, Kind
+from relwatch.models.events.event import FIELDS, Event, Kind, made, values_of
 from relwatch.models.instants import Instant
 
-_FIELDS = [own.name for own in fields(Event)]
-_VALUES = attrgetter(*_FIELDS)
-_ID, _OUTAGE, _VALUE, _NOTE = map(_FIELDS.index, ("id", "outage", "value", "note"))
-_REST = _VALUES(Event(0, Kind.REPAIR))[_FIELDS.index("revision") + 1 :]
+_ID, _OUTAGE, _VALUE, _NOTE = map(FIELDS.index, ("id", "outage", "value", "note"))
+_REST = values_of(Event(0, Kind.REPAIR))[FIELDS.index("revision") + 1 :]
 VARYING = ("id", "outage", "value", "note")
 """The roles, besides times, that may differ in every row."""
-
-_Unfrozen = make_dataclass("_Unfrozen", _FIELDS, slots=True)
-
-
-def made(values: Sequence[Any]) -> Event:
-    """`Event(*values)` in a sixth of the time: a frozen class sets each field by a call."""
-    event = _Unfrozen(*values)
-    event.__class__ = Event
-    return event  # type: ignore[no-any-return]
 
 
 @dataclass
@@ -114,7 +102,7 @@ class Reading:
         key = (steady, roles, not id_, not outage, not value)
         if (values := self._patterns.get(key)) is None:
             stated = dict(zip((*roles, *VARYING), (*steady, id_, outage, value, ""), strict=True))
-            values = self._patterns[key] = list(_VALUES(self._checked(stated)))
+            values = self._patterns[key] = list(values_of(self._checked(stated)))
         values[0], values[_NOTE] = time, printable(note) if note or type(note) is Typed else None
         try:
             if id_:

@@ -78,10 +78,12 @@ class _Sweep:
             due = self._due(rows, end) if rows else {}
             self.done = end
             versions = {own for each in due.values() for entry in each for own in entry.versions}
+            # A retracted row stays while its twin does, which is found by way of it.
+            staying = {own.event for own in rows.values() if not own.retracted_at} - versions
             doomed = [
                 position
                 for position, (event, retracted_at) in rows.items()
-                if event in versions or 0 < retracted_at <= self._through
+                if event in versions or (0 < retracted_at <= self._through and event not in staying)
             ]
             if not doomed:
                 return 0

@@ -22,6 +22,7 @@ from relwatch.daemon.journal.quarantine import Quarantine
 from relwatch.models.errors import InputError
 from relwatch.models.events.event import Event, Kind
 from relwatch.models.history.checkpoint import Stream
+from relwatch.models.instants import DAWN, Instant
 
 FILE_NAME = "journal.sqlite"
 LIVE = 0
@@ -141,6 +142,19 @@ class Journal:
             where, index = f"{where} AND kind != 'reading'", "INDEXED BY events_but_readings"
         events = self._events(where, through, stream.component, index=index)
         return list(filter(stream.holds, events))
+
+    def readings_since(
+        self, component: str, through: int, as_of: int, time: Instant
+    ) -> list[Event] | None:
+        """With their other versions, whatever their times. None if some have expired."""
+        if time <= max(self.expired.until(component).values(), default=DAWN):
+            return None
+        own = "component = ?2 AND kind = 'reading' AND +position <= ?3"
+        asked = (as_of, component, through, time)
+        recent = self._events(f"{own} AND time >= ?4", *asked, index="")
+        ids = "SELECT id FROM events WHERE component = ?2 AND time >= ?4"
+        where = f"{own} AND id IN ({ids}) AND id IS NOT NULL"
+        return recent + self._events(where, *asked, index="INDEXED BY events_by_id")
 
     def of_feeds(self, through: int) -> list[Event]:
         where = "feed IS NOT NULL AND position <= ?1"

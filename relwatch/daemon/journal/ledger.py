@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from functools import partial
 
 from relwatch.daemon.journal.journal import Journal
 from relwatch.models.errors import InputError
@@ -91,7 +92,11 @@ class Ledger:
                 elif checkpoint.accepts(news[stream], relatives[stream]):
                     keep(stream, checkpoint.extended(news[stream]))
                 else:
-                    outdated.add(stream)
+                    since = partial(journal.readings_since, stream.component, through, position)
+                    if amended := checkpoint.amended(news[stream], relatives[stream], since):
+                        keep(stream, amended)
+                    else:
+                        outdated.add(stream)
         for stream, checkpoint in checkpoints.items():
             if stream in outdated:
                 keep(stream, expired(stream).extended(journal.of_stream(stream, position)))

@@ -1,9 +1,10 @@
 """An event as a row of the journal, and how rows get in exactly once."""
 
 import json
+import re
 import sqlite3
 from collections.abc import Sequence
-from dataclasses import fields, replace
+from dataclasses import replace
 from functools import lru_cache
 from itertools import chain
 from json.encoder import encode_basestring, encode_basestring_ascii
@@ -11,66 +12,80 @@ from operator import attrgetter
 from typing import Any
 
 from relwatch.daemon.journal.database import digest
-from relwatch.models.events.event import Event, Kind
+from relwatch.models.events.event import FIELDS, Event, Kind, made, values_of
 
 COLUMNS = ("time", "kind", "component", "id", "outage", "feed")
 
 Row = tuple[int, str, int, str, str, str, str, str]
 """Time, component and digest, which identify it, then kind, id, outage, feed and detail."""
 
-_KINDS = {kind.value: kind for kind in Kind}
-_VARYING = ("time", "id", "outage", "value", "note")
-_STEADY_FIELDS = [field.name for field in fields(Event) if field.name not in _VARYING]
+_VARYING = ("id", "note", "outage", "time", "value")
+"""In the order of an event's content."""
+_STEADY_FIELDS = [name for name in FIELDS if name not in _VARYING]
 _STEADY = attrgetter(*_STEADY_FIELDS)
+_VALUE, _FEED = FIELDS.index("value"), FIELDS.index("feed")
+_A_VALUE = re.compile(r'(?<=[{,]"value":)-?\d+(?:\.\d+(?:e[-+]\d+)?|e[-+]\d+)(?=[,}])')
 _ROWS_AT_ONCE = 100
 
 
 def event_of(row: Sequence[Any]) -> Event:
-    """From the `COLUMNS` and the detail."""
+    """From the `COLUMNS` and the detail. Details that differ only in a value are decoded once."""
     time, kind, component, id_, outage, feed, detail = row
-    more = json.loads(detail) if detail else {}
-    return Event(time, _KINDS[kind], component, id_, outage, feed=feed, **more)
+    if detail and (value := _A_VALUE.search(detail)):
+        values = [*_decoded(kind, f"{detail[: value.start()]}0{detail[value.end() :]}")]
+        values[_VALUE] = float(value[0])
+    else:
+        values = [*_decoded(kind, detail)]
+    values[0], values[2], values[3], values[4], values[_FEED] = time, component, id_, outage, feed
+    return made(values)
+
+
+@lru_cache(maxsize=10_000)
+def _decoded(kind: str, detail: str | None) -> tuple[Any, ...]:
+    return tuple(values_of(Event(0, Kind(kind), **json.loads(detail or "{}"))))
 
 
 def row_of(event: Event) -> Row:
     """Its digest is that of `event.content()`.
 
     Encoding JSON is most of the cost of storing an event. Events of one shape therefore share
-    a template, with gaps for the fields that differ from one to the next.
+    the text around the fields that differ from one to the next.
     """
     time, id_, outage, value, note = event.time, event.id, event.outage, event.value, event.note
-    kind, content, detail = _templates(
-        _STEADY(event), id_ is None, outage is None, value is None, note is None
+    kind, (a, b, c, d, e, f), (start, middle, end) = _around(
+        _STEADY(event), id_ is None, note is None, outage is None, value is None
     )
     number = "" if value is None else repr(float(value) if isinstance(value, float) else value)
-    text = content.format(
-        time,
-        id_ is None or encode_basestring(id_),
-        outage is None or encode_basestring(outage),
-        number,
-        note is None or encode_basestring(note),
+    content = (
+        f"{a}{'' if id_ is None else encode_basestring(id_)}"
+        f"{b}{'' if note is None else encode_basestring(note)}"
+        f"{c}{'' if outage is None else encode_basestring(outage)}{d}{time}{e}{number}{f}"
     )
-    if detail:
-        detail = detail.format(0, 0, 0, number, note is None or encode_basestring_ascii(note))
-    key = digest(text.encode())
+    detail = f"{start}{number}{middle}{'' if note is None else encode_basestring_ascii(note)}{end}"
+    key = digest(content.encode())
     return time, event.component, key, kind, id_ or "", outage or "", event.feed or "", detail
 
 
 @lru_cache(maxsize=50_000)
-def _templates(steady: tuple[Any, ...], *absent: bool) -> tuple[str, str, str]:
-    gaps = zip(_VARYING, (False, *absent), strict=True)
-    marks: dict[str, Any] = {name: f"\0{name}" for name, is_absent in gaps if not is_absent}
+def _around(steady: tuple[Any, ...], *absent: bool) -> tuple[str, list[str], list[str]]:
+    """The kind, and the pieces of the content and of the detail."""
+    gaps = zip(("id", "note", "outage", "value", "time"), (*absent, False), strict=True)
+    marks: dict[str, Any] = {name: "\0" for name, is_absent in gaps if not is_absent}
     event = replace(Event(0, **dict(zip(_STEADY_FIELDS, steady, strict=True))), **marks)
     detail = {key: value for key, value in event.stated().items() if key not in COLUMNS}
 
-    def template(text: str) -> str:
-        text = text.replace("{", "{{").replace("}", "}}")
-        for place, name in enumerate(_VARYING):
-            text = text.replace(f'"{name}":"\\u0000{name}"', f'"{name}":{{{place}}}')
-        return text
+    def pieces(text: str, names: Sequence[str]) -> list[str]:
+        found = []
+        for name in names:
+            piece = ""
+            if name in marks:
+                piece, _, text = text.partition(f'"{name}":"\\u0000"')
+                piece += f'"{name}":'
+            found.append(piece)
+        return [*found, text]
 
     written = json.dumps(detail, separators=(",", ":")) if detail else ""
-    return event.kind.value, template(event.content()), template(written)
+    return event.kind.value, pieces(event.content(), _VARYING), pieces(written, ("value", "note"))
 
 
 def store(connection: sqlite3.Connection, batch: int, rows: Sequence[Row]) -> tuple[int, list[int]]:

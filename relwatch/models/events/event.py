@@ -1,9 +1,11 @@
 """One report of something that happened."""
 
 import json
-from dataclasses import dataclass, fields
+from collections.abc import Sequence
+from dataclasses import dataclass, fields, make_dataclass
 from enum import StrEnum
 from operator import attrgetter
+from typing import Any
 
 from relwatch.models.instants import Instant
 
@@ -73,11 +75,15 @@ class Event:
     failures: int | None = None
     exposure_h: float | None = None
 
+    def __hash__(self) -> int:
+        """Of the few fields that nearly always tell two events apart."""
+        return hash((self.time, self.component, self.signal, self.value, self.id, self.outage))
+
     def stated(self) -> dict[str, str | float | bool]:
         """The fields that differ from their defaults."""
         return {
             name: value
-            for (name, default), value in zip(_DEFAULTS, _VALUES(self), strict=True)
+            for (name, default), value in zip(_DEFAULTS, values_of(self), strict=True)
             if value != default
         }
 
@@ -87,5 +93,14 @@ class Event:
 
 
 _DEFAULTS = [(field.name, field.default) for field in fields(Event)]
-_VALUES = attrgetter(*(name for name, _ in _DEFAULTS))
+FIELDS = tuple(name for name, _ in _DEFAULTS)
+values_of = attrgetter(*FIELDS)
+_Unfrozen = make_dataclass("_Unfrozen", FIELDS, slots=True)
 _encode = json.JSONEncoder(sort_keys=True, separators=(",", ":"), ensure_ascii=False).encode
+
+
+def made(values: Sequence[Any]) -> Event:
+    """`Event(*values)` in a sixth of the time: a frozen class sets each field by a call."""
+    event = _Unfrozen(*values)
+    event.__class__ = Event
+    return event  # type: ignore[no-any-return]

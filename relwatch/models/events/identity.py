@@ -6,6 +6,7 @@ Nothing here looks at the order of arrival. A correction holds for all time, wha
 
 from collections import defaultdict
 from collections.abc import Hashable, Iterable
+from operator import attrgetter
 from typing import NamedTuple
 
 from relwatch.models.events.event import Event, Kind
@@ -19,24 +20,28 @@ class Standing(NamedTuple):
     @property
     def disputed(self) -> bool:
         """Whether another version has the same revision, so that content alone decided."""
-        return sum(version.revision == self.event.revision for version in self.versions) > 1
+        event, versions = self
+        return len(versions) > 1 and sum(own.revision == event.revision for own in versions) > 1
 
 
 def standing(events: Iterable[Event]) -> list[Standing]:
     """One entry per event that was not retracted, in order of time."""
+    alone: dict[Event, None] = {}
     versions: dict[Hashable, dict[Event, None]] = defaultdict(dict)
     retractions: dict[Hashable, list[Event]] = defaultdict(list)
+    retract = Kind.RETRACT
     for event in events:
-        if event.kind is Kind.RETRACT:
+        if event.kind is retract:
             retractions[_handles(event)[0]].append(event)
+        elif event.id is None:
+            alone[event] = None
         else:
-            same = event if event.id is None else (event.id, event.component, event.kind)
-            versions[same][event] = None
-    settled = (Standing(_winner(tuple(group)), tuple(group)) for group in versions.values())
-    return sorted(
-        (entry for entry in settled if not _retracted(entry.event, retractions)),
-        key=lambda entry: entry.event.time,
-    )
+            versions[event.id, event.component, event.kind][event] = None
+    settled = [Standing(event, (event,)) for event in alone]
+    settled += [Standing(_winner(tuple(group)), tuple(group)) for group in versions.values()]
+    if retractions:
+        settled = [entry for entry in settled if not _retracted(entry.event, retractions)]
+    return sorted(settled, key=attrgetter("event.time"))
 
 
 def _winner(versions: tuple[Event, ...]) -> Event:
@@ -52,7 +57,7 @@ def _handles(event: Event) -> list[Hashable]:
 
 
 def _retracted(event: Event, retractions: dict[Hashable, list[Event]]) -> bool:
-    return bool(retractions) and any(
+    return any(
         retraction.of in (None, event.kind) and retraction.signal in (None, event.signal)
         for handle in _handles(event)
         for retraction in retractions.get(handle, ())

@@ -7,7 +7,7 @@ first event. A checkpoint with everything in its tail is the history from scratc
 """
 
 from collections import defaultdict
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
@@ -40,10 +40,13 @@ def by_stream(events: Iterable[Event]) -> dict[Stream, list[Event]]:
     """Without the events of feeds. A retraction that may be of either stream is in both."""
     streams = defaultdict(list)
     for event in events:
-        for readings in (False, True) if event.feed is None else ():
-            if (stream := Stream(event.component, readings)).holds(event):
-                streams[stream].append(event)
-    return streams
+        if event.feed is None and event.kind is not Kind.RETRACT:
+            streams[event.component, event.kind is Kind.READING].append(event)
+        elif event.feed is None:
+            for readings in (False, True):
+                if Stream(event.component, readings).holds(event):
+                    streams[event.component, readings].append(event)
+    return defaultdict(list, {Stream(*key): own for key, own in streams.items()})
 
 
 @dataclass(frozen=True)
@@ -63,13 +66,45 @@ class Checkpoint:
         return set(relatives) <= set(self.tail) and not any(
             (event.kind is Kind.RETRACT and not event.id and not event.outage)
             or (event.kind in OUTAGE_KINDS and event.time <= self.cut)
-            or (
-                event.kind is Kind.READING
-                and event.signal in self.series
-                and event.time <= self.series[event.signal or ""].last_time
-            )
+            or self._is_late(event)
             for event in events
         )
+
+    def _is_late(self, event: Event) -> bool:
+        series = self.series.get(event.signal or "")
+        return series is not None and event.time <= series.last_time and event.kind is Kind.READING
+
+    def amended(
+        self,
+        events: Sequence[Event],
+        relatives: Iterable[Event],
+        since: Callable[[Instant], Sequence[Event] | None],
+    ) -> "Checkpoint | None":
+        """With readings that are merely late fitted in. None if `events` ask for more than that.
+
+        `since` gives the stream's readings from an instant on, each with all of its versions.
+        """
+        late = {event for event in events if self._is_late(event)}
+        timely = [event for event in events if event not in late]
+        if not late or not self.accepts(timely, relatives):
+            return None
+        reach = min(self.series[event.signal or ""].reach_of(event.time) for event in late)
+        if (recent := since(reach)) is None:
+            return None
+        retractions = (event for event in (*self.tail, *timely) if event.kind is Kind.RETRACT)
+        entries = [own for own in standing([*recent, *retractions]) if self._is_late(own.event)]
+        fitted = [own for own in entries if own.event in late and len(own.versions) == 1]
+        if len(fitted) < len(late):
+            return None
+        series = {
+            name: self.series[name].amended(
+                [event for event in late if event.signal == name],
+                [event for event, _ in entries if event.signal == name and event.time >= reach],
+            )
+            for name in {event.signal or "" for event in late}
+        }
+        folded = self.folded + tally(fitted, outages([]), Observation((), ()))
+        return Checkpoint((*self.tail, *timely), folded, self.cut, {**self.series, **series})
 
     def extended(self, events: Iterable[Event]) -> "Checkpoint":
         return replace(self, tail=(*self.tail, *events))

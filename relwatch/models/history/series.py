@@ -77,6 +77,26 @@ class Series:
             implausible=self.implausible + int(np.isnan(values).sum()),
         )
 
+    def reach_of(self, late: Instant) -> Instant:
+        """From when on the readings are needed, to fit in one of this time."""
+        return late - late % HOUR - round(self.signal.stale_after_h * HOUR)
+
+    def amended(self, late: Sequence[Event], readings: Sequence[Event]) -> "Series":
+        """`readings` are all from the reach of the `late` ones to the last, with those."""
+        hour = min(own.time for own in late) // HOUR * HOUR
+        times, values = trusted_in_order(self.signal, readings)
+        anew, recent = Series(self.signal).with_values(times, values), times >= hour
+        old, new = self.starts < hour, anew.starts >= hour
+        kept = replace(self, crossings=tuple(own for own in self.crossings if own[0] < hour))
+        return replace(
+            self,
+            starts=np.append(self.starts[old], anew.starts[new]),
+            sums=np.vstack([self.sums[old], anew.sums[new]]),
+            crossings=kept.crossings + kept._crossed(times[recent], values[recent]),
+            last_value=anew.last_value,
+            implausible=self.implausible + Series(self.signal).extended(late).implausible,
+        )
+
     def closed(self, at: Instant) -> "Series":
         """With the last reading held up to `at`. It cannot be extended any more."""
         if self.is_closed:
