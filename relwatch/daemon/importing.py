@@ -1,5 +1,6 @@
 """Importing a file, for the command line and the HTTP routes alike."""
 
+import sqlite3
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
 
@@ -106,13 +107,8 @@ def take(
     elif summary.dry_run:
         added = [Imports(journal).foreseen(log.events)]
     else:
-        journal.quarantine.add(log.rejected)
-        added = []
-        for first in range(0, len(log.events), _EVENTS_PER_COMMIT):
-            events = log.events[first : first + _EVENTS_PER_COMMIT]
-            added.append(Imports(journal).add(summary.name, log.digest, events))
-            summary.number = added[-1].number
-            advance(len(events))
+        added = _stored(log, summary.name, journal, advance)
+        summary.number = added[-1].number if added else summary.number
     new, expired = sum(own.new for own in added), sum(own.expired for own in added)
     if late := [reason for own in added for reason in own.too_late.values()]:
         log.notes.append(f"{counted(len(late), 'event')} came too late to count: {late[0]}")
@@ -129,6 +125,23 @@ def take(
     reasons = (f"{own.where}: {own.reason}" for own in log.rejected[:_REASONS_SHOWN])
     summary.reasons = _extended(summary.reasons, reasons)
     summary.warnings = _extended(summary.warnings, [*log.notes, *_misfits(plant, log)])
+
+
+def _stored(log: Log, name: str, journal: Journal, advance: Callable[[int], None]) -> list[Added]:
+    added: list[Added] = []
+    try:
+        journal.quarantine.add(log.rejected)
+        for first in range(0, len(log.events), _EVENTS_PER_COMMIT):
+            events = log.events[first : first + _EVENTS_PER_COMMIT]
+            last = first + len(events) == len(log.events)
+            added.append(Imports(journal).add(name, log.digest, events, last=last))
+            advance(len(events))
+    except sqlite3.OperationalError as error:
+        raise sqlite3.OperationalError(
+            f"{error}. Of {name}, {len(added) * _EVENTS_PER_COMMIT:,} events of "
+            f"{len(log.events):,} are stored. Import it again for the rest"
+        ) from None
+    return added
 
 
 def _extended(told: list[str], more: Iterable[str]) -> list[str]:

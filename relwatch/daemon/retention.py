@@ -8,13 +8,13 @@ import time
 from relwatch.daemon import clock
 from relwatch.daemon.cycle import Result
 from relwatch.daemon.influx_output import InfluxOutput
-from relwatch.daemon.journal.expiry import expire
+from relwatch.daemon.journal.expiry import expire, received_before
 from relwatch.daemon.parts import Output, Parts
-from relwatch.models.instants import DAY, HOUR, NEVER, iso
+from relwatch.models.instants import DAY, HOUR, Instant, iso
 
 _log = logging.getLogger(__name__)
 
-_EVERY_S = 3600
+_EVERY_S, _LOOK_EVERY_S = 3600, 1
 
 
 def retention_outputs(parts: Parts, keep_h: float | None) -> dict[str, Output]:
@@ -35,27 +35,31 @@ class Retention:
             while True:
                 # Not before the plant file has proved itself, as its settings go into summaries.
                 if await self._parts.cycle.latest(_EVERY_S):
-                    await asyncio.to_thread(self._turn)
+                    await self._turn((clock.now() - self._keep) // DAY * DAY)
                 await asyncio.sleep(_EVERY_S)
         finally:
             self._stopping.set()
 
-    def _turn(self) -> None:
-        parts, deleted = self._parts, 0
-        before = (clock.now() - self._keep) // DAY * DAY
+    async def _turn(self, before: Instant) -> None:
         try:
-            copies = [own for own in parts.outputs.values() if isinstance(own, InfluxOutput)]
-            written = min((own.written for own in copies), default=NEVER)
-            started = time.monotonic()
-            for count in expire(parts.journal, parts.cycle.assessor.plant, before, written):
-                deleted += count
-                # The intake has the journal for at least half of the time.
-                if self._stopping.wait(time.monotonic() - started):
-                    break
-                started = time.monotonic()
+            through = await asyncio.to_thread(received_before, self._parts.journal, before)
+            for output in self._parts.outputs.values():
+                while isinstance(output, InfluxOutput) and output.written < through:
+                    self.problem = "no readings expire until InfluxDB has caught up with them"
+                    await asyncio.sleep(_LOOK_EVERY_S)
             self.problem = None
+            await asyncio.to_thread(self._expire, before, through)
         except Exception as error:
             _log.exception("readings did not expire")
             self.problem = f"{error}; it is tried again within the hour"
+
+    def _expire(self, before: Instant, through: int) -> None:
+        parts, deleted, started = self._parts, 0, time.monotonic()
+        for count in expire(parts.journal, parts.cycle.assessor.plant, before, through):
+            deleted += count
+            # The intake has the journal for at least half of the time.
+            if self._stopping.wait(time.monotonic() - started):
+                break
+            started = time.monotonic()
         if deleted:
             _log.info("%d readings from before %s expired into summaries", deleted, iso(before))

@@ -143,6 +143,7 @@ def list_imports(data: Path, *, as_json: bool) -> None:
         return
     for own in imports:
         fate = f", retracted at position {own.retracted_at}" if own.retracted_at else ""
+        fate = fate or ("" if own.finished else ", unfinished")
         told = f"{own.name}: {counted(own.events, 'event')}{fate}"
         print(f"{own.number:>4}  {own.received:%Y-%m-%d %H:%M} UTC  {told}")
     if not imports:

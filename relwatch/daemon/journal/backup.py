@@ -94,8 +94,11 @@ def _copy_journal(source: Path, target: Path) -> int:
                 if finding := damage.flaw(copy):
                     raise damage.marked(source, finding)
                 return int(copy.execute("SELECT max(position) FROM events").fetchone()[0] or 0)
+    except sqlite3.OperationalError as error:
+        cause = str(error).partition(". ")[0]
+        raise OSError(f"no backup was made in {target.parents[1]}: {cause}. Is it full?") from None
     except damage.DamagedError as error:
-        raise InputError(str(error)) from None
+        raise InputError(f"{error}.") from None
 
 
 def restore(backup: Path, directory: Path, *, replace: bool) -> Restoration:

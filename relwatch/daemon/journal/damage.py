@@ -10,7 +10,6 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 
 _ALWAYS_CHECKED_BYTES = 32 * 2**20
-_CODES = (sqlite3.SQLITE_CORRUPT, sqlite3.SQLITE_NOTADB)
 
 
 class DamagedError(sqlite3.DatabaseError):
@@ -20,7 +19,7 @@ class DamagedError(sqlite3.DatabaseError):
         super().__init__(
             f"{path}: is damaged or is no journal ({finding}). Stop relwatch and run "
             f'"relwatch restore BACKUP --data {path.parent} --replace". Without a backup, move '
-            "the data directory aside and import the logs again."
+            "the data directory aside and import the logs again"
         )
 
 
@@ -30,13 +29,17 @@ def mark_of(path: Path) -> Path:
 
 @contextmanager
 def noticed(path: Path) -> Iterator[None]:
-    """Turns SQLite's finding of damage into DamagedError."""
+    """Turns SQLite's finding of damage into DamagedError, and explains a failed write."""
     try:
         yield
     except sqlite3.DatabaseError as error:
-        if getattr(error, "sqlite_errorcode", 0) & 0xFF not in _CODES:
-            raise
-        raise marked(path, error) from None
+        code = getattr(error, "sqlite_errorcode", 0) & 0xFF
+        if code in (sqlite3.SQLITE_CORRUPT, sqlite3.SQLITE_NOTADB):
+            raise marked(path, error) from None
+        if code in (sqlite3.SQLITE_FULL, sqlite3.SQLITE_IOERR):
+            told = f"{error}. Its disk may be full: make room in {path.parent}"
+            raise sqlite3.OperationalError(told) from None
+        raise
 
 
 def marked(path: Path, finding: object) -> DamagedError:

@@ -39,7 +39,7 @@ class Database:
                 damage.check_on_opening(connection, path)
                 migrate(connection, path, steps)
         except damage.DamagedError as error:
-            raise InputError(str(error)) from None
+            raise InputError(f"{error}.") from None
         self._writing = self._connect()
         # An import touches the indexes all over, and 2 MB would be written out again and again.
         self._writing.execute("PRAGMA cache_size = -65536")

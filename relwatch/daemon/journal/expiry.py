@@ -36,7 +36,7 @@ def expire(journal: Journal, plant: Plant, before: Instant, through: int = NEVER
     Nothing beyond the position `through` is touched.
     """
     # The newest row stays, because it tells the journal's position.
-    through = min(through, _received_before(journal, before), journal.position() - 1)
+    through = min(through, received_before(journal, before), journal.position() - 1)
     query, name, deleted = journal.database.query, "", 0
     while name is not None and through > 0:
         sweep = _Sweep(journal, name, plant.learning.signals_of.get(name, {}), through)
@@ -49,7 +49,7 @@ def expire(journal: Journal, plant: Plant, before: Instant, through: int = NEVER
     yield from _give_space_back(journal)
 
 
-def _received_before(journal: Journal, before: Instant) -> int:
+def received_before(journal: Journal, before: Instant) -> int:
     """The last such position. Batches rise with positions."""
     query = journal.database.query
     last = query("SELECT batch FROM batches WHERE received < ? ORDER BY batch DESC LIMIT 1", before)

@@ -58,7 +58,8 @@ CREATE TABLE imports (
     received INTEGER NOT NULL,
     name TEXT NOT NULL,
     digest TEXT NOT NULL,
-    format INTEGER NOT NULL
+    format INTEGER NOT NULL,
+    finished INTEGER NOT NULL DEFAULT 1
 );
 CREATE TABLE reports (
     import INTEGER, first INTEGER, last INTEGER, PRIMARY KEY (import, first, last)

@@ -32,6 +32,8 @@ class Import:
     """The distinct events that it reported."""
     retracted_at: int | None
     """The position of its retraction."""
+    finished: bool
+    """False while it runs, and after it was cut short."""
 
 
 @dataclass(frozen=True)
@@ -58,8 +60,8 @@ class Imports:
     def __init__(self, journal: Journal) -> None:
         self._journal, self._database = journal, journal.database
 
-    def add(self, name: str, digest: str, events: Sequence[Event]) -> Added:
-        """In one commit."""
+    def add(self, name: str, digest: str, events: Sequence[Event], *, last: bool = True) -> Added:
+        """In one commit. More of the file follows, unless these are its `last` events."""
         rows = list(map(stored.row_of, events))
         with self._database.transaction() as connection:
             if late := self._journal.expired.too_late(events):
@@ -72,6 +74,10 @@ class Imports:
                 or 0
             )
             new = self._journal.append_rows(rows, f"file {name} {digest}", number)
+            if new or last:
+                connection.execute(
+                    "UPDATE imports SET finished = ? WHERE number = ?", (last, number)
+                )
         return Added(number, new, len(events) - len(rows), late)
 
     def foreseen(self, events: Sequence[Event]) -> Added:
@@ -101,12 +107,22 @@ class Imports:
 
     def all(self) -> list[Import]:
         rows = self._database.query(
-            "SELECT number, name, received, position FROM imports"
+            "SELECT number, name, received, position, finished FROM imports"
             " LEFT JOIN retractions ON import = number ORDER BY number"
         )
         return [
-            Import(number, name, to_datetime(received), self._size(number), position)
-            for number, name, received, position in rows
+            Import(
+                number, name, to_datetime(received), self._size(number), position, bool(finished)
+            )
+            for number, name, received, position, finished in rows
+        ]
+
+    def doubts(self) -> list[str]:
+        sql = f"SELECT number, name FROM imports WHERE NOT finished AND number {_NOT_RETRACTED}"
+        return [
+            f"Import {number}, {name}, is unfinished, so only a part of it counts. If it is not "
+            "running, import the file again."
+            for number, name in self._database.query(sql)
         ]
 
     def _size(self, number: int) -> int:
