@@ -208,3 +208,20 @@ def test_the_space_is_given_back(tmp_path, monkeypatch):
         assert journal.position() == 10_000
         assert journal.database.query("SELECT count(*) FROM batches") == [(1,)]
     assert path.stat().st_size < full / 8
+
+
+@pytest.mark.parametrize("keyed", [False, True])
+def test_a_late_reading_is_fitted_in_without_reading_its_stream(journal, monkeypatch, keyed):
+    random, kept, events = Random(1), Ledger(), []
+    monkeypatch.delattr(Journal, "of_stream")
+    for now in range(60):
+        times = [now - random.choice([0, 0, 1, 9 * random.random()]) for _ in range(now % 4)]
+        values = (random.choice([random.uniform(30, 90)] * 4 + [900 + now]) for _ in times)
+        news = [
+            reading(time, value, id=f"{now} {n}" if keyed else None)
+            for n, (time, value) in enumerate(zip(times, values, strict=True))
+        ]
+        events += news
+        journal.append(Intake(news), "test")
+        kept = kept.advanced(PLANT, journal, moment := instant(now + 0.5))
+        assert kept.record(PLANT, moment) == record_of_events(PLANT, events, moment)
