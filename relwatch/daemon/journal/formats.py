@@ -59,7 +59,8 @@ CREATE TABLE imports (
     name TEXT NOT NULL,
     digest TEXT NOT NULL,
     format INTEGER NOT NULL,
-    finished INTEGER NOT NULL DEFAULT 1
+    finished INTEGER NOT NULL DEFAULT 1,
+    author TEXT
 );
 CREATE TABLE reports (
     import INTEGER, first INTEGER, last INTEGER, PRIMARY KEY (import, first, last)
@@ -76,6 +77,7 @@ CREATE TABLE summaries (
 );
 CREATE TABLE expired_keys (digest INTEGER PRIMARY KEY);
 ALTER TABLE batches ADD COLUMN import INTEGER;
+ALTER TABLE batches ADD COLUMN author TEXT;
 INSERT INTO imports (received, name, digest, format)
     SELECT received, name, digest, 1 FROM (
         SELECT min(batch) AS first, received, substr(source, -16) AS digest,

@@ -13,6 +13,7 @@ from datetime import datetime
 from typing import NamedTuple
 
 from relwatch.daemon import clock
+from relwatch.daemon.authors import author
 from relwatch.daemon.journal import stored
 from relwatch.daemon.journal.formats import STEPS
 from relwatch.daemon.journal.journal import LIVE, Journal, in_time
@@ -68,8 +69,9 @@ class Imports:
                 rows = list(map(stored.row_of, in_time(events, late)))
             number = self.standing(digest) or int(
                 connection.execute(
-                    "INSERT INTO imports (received, name, digest, format) VALUES (?, ?, ?, ?)",
-                    (clock.now(), name, digest, len(STEPS)),
+                    "INSERT INTO imports (received, name, digest, format, author)"
+                    " VALUES (?, ?, ?, ?, ?)",
+                    (clock.now(), name, digest, len(STEPS), author()),
                 ).lastrowid
                 or 0
             )

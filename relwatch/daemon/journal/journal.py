@@ -15,6 +15,7 @@ from relwatch.adapters.event_fields import Intake, Rejected
 from relwatch.adapters.messages.events import event_fields
 from relwatch.adapters.messages.results import to_json
 from relwatch.daemon import clock
+from relwatch.daemon.authors import author
 from relwatch.daemon.journal import stored
 from relwatch.daemon.journal.database import Database
 from relwatch.daemon.journal.expired import Expired
@@ -83,8 +84,8 @@ class Journal:
             new, known = stored.store(connection, batch[0], rows)
             if new:
                 connection.execute(
-                    "INSERT INTO batches VALUES (?, ?, ?, ?)",
-                    (*batch, clock.now(), source, import_number or None),
+                    "INSERT INTO batches VALUES (?, ?, ?, ?, ?)",
+                    (*batch, clock.now(), source, import_number or None, author()),
                 )
             if import_number == LIVE:
                 known = [position for position in known if _is_imported(connection, position)]
