@@ -75,7 +75,7 @@ class TopicRule(Rule):
 
 class Payloads:
     def __init__(self, rules: Sequence[TopicRule], zone: tzinfo) -> None:
-        self._rules, self._zone = [rule for rule in rules if not rule.ignore], zone
+        self._rules, self.zone = [rule for rule in rules if not rule.ignore], zone
         self.rules_for = lru_cache(maxsize=2**16)(self._rules_for)
 
     def _rules_for(self, topic: str) -> list[TopicRule]:
@@ -152,7 +152,7 @@ class Payloads:
 
     def _time(self, given: object, rule: TopicRule, now: Instant) -> Instant:
         if isinstance(count := plain(given), str):
-            return instant(str(given), rule.timezone or self._zone, rule.date_order)
+            return instant(str(given), rule.timezone or self.zone, rule.date_order)
         count = max(min(count, 10**30), -(10**30))
         if rule.time_unit:
             return round(count * _EPOCH_UNITS[rule.time_unit])

@@ -69,7 +69,7 @@ class Subscriber:
     def __init__(self, subscription: Subscription, receiver: Receiver) -> None:
         self._subscription, self._receiver = subscription, receiver
         self._outgoing: deque[tuple[str, bytes]] = deque(maxlen=_BATCH_MESSAGES)
-        self._stopping = threading.Event()
+        self._stopping, self._again = threading.Event(), threading.Event()
         self._thread = threading.Thread(target=self._run, name="mqtt", daemon=True)
         self.problem: str | None = "not connected yet"
         """None while subscribed."""
@@ -85,6 +85,10 @@ class Subscriber:
         """From any thread. With QoS 0, and not retained."""
         self._outgoing.append((topic, payload))
 
+    def resubscribe(self) -> None:
+        """From any thread. The broker then sends its retained messages again."""
+        self._again.set()
+
     def _run(self) -> None:
         retry_s, told = _FIRST_RETRY_S, None
         title, broker = self._subscription.title, self._subscription.broker
@@ -96,6 +100,9 @@ class Subscriber:
                     connection.turn()
                     while connection.subscribed and self._outgoing:
                         connection.send(*self._outgoing.popleft())
+                    if connection.subscribed and self._again.is_set():
+                        self._again.clear()
+                        connection.subscribe()
                     if connection.subscribed and self.problem:
                         _log.info("%s: subscribed to %s", title, listing(connection.filters))
                         self.problem, retry_s, told = None, _FIRST_RETRY_S, None
@@ -149,6 +156,9 @@ class _Connection:
     def send(self, topic: str, payload: bytes) -> None:
         _succeed(self._client.publish(topic, payload).rc)
 
+    def subscribe(self) -> None:
+        _succeed(self._client.subscribe([(topic, 1) for topic in self.filters])[0])
+
     def turn(self) -> None:
         """Reads what has come, stores it, and acknowledges it."""
         wait_s = 0.2
@@ -191,7 +201,7 @@ class _Connection:
         self._recovered = set(wanted) <= set(held)
         if outdated := [topic for topic in held if topic not in wanted]:
             client.unsubscribe(outdated)
-        client.subscribe([(topic, 1) for topic in wanted])
+        self.subscribe()
 
     def _on_subscribe(
         self, _client: Client, _data: Any, _mid: int, reasons: list[ReasonCode], _more: Any
@@ -199,7 +209,8 @@ class _Connection:
         for topic, reason in zip(self.filters, reasons, strict=True):
             if reason.is_failure or (self._persistent and reason.value < 1):
                 raise ConnectionError(f'the broker did not grant QoS 1 on "{topic}": {reason}')
-        self._receiver.subscribed(self.filters, recovered=self._recovered)
+        if not self.subscribed:
+            self._receiver.subscribed(self.filters, recovered=self._recovered)
         self.subscribed = True
 
     def _on_message(self, _client: Client, _data: Any, message: MQTTMessage) -> None:

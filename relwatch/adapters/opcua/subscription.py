@@ -54,9 +54,9 @@ class Subscription:
     ) -> None:
         self._session, self._settings, self._feed = session, settings, feed
         self._restarted = restarted
-        wanted = [own.pattern for own in feed.bound if not own.rule.ignore]
-        self._patterns = [pattern for pattern in wanted if not pattern.startswith(ALARM)]
-        self._alarms = Alarms() if len(self._patterns) < len(wanted) else None
+        self._bound = feed.bound
+        wanted = (own.pattern for own in feed.bound if not own.rule.ignore)
+        self._alarms = Alarms() if any(own.startswith(ALARM) for own in wanted) else None
         self._published: asyncio.Queue[Any] = asyncio.Queue(1)
         self._items: dict[int, _Item] = {}
         self._handles = itertools.count(_EVENTS + 1)
@@ -68,6 +68,11 @@ class Subscription:
         self.caught_up = False
         self.recovered = False
         """Whether history has filled the gap of any tag."""
+
+    @property
+    def _patterns(self) -> list[str]:
+        wanted = (own.pattern for own in self._bound if not own.rule.ignore)
+        return [pattern for pattern in wanted if not pattern.startswith(ALARM)]
 
     async def open(self) -> None:
         interval_ms = self._settings.publishing_interval * 3_600_000
@@ -90,6 +95,10 @@ class Subscription:
 
     async def turn(self) -> None:
         """Takes one message of the server's. Raises if the subscription is lost."""
+        if self._bound is not self._feed.bound:  # the plant has other components now
+            self._bound, self._search_at = self._feed.bound, 0.0
+            if self._alarms:
+                self._alarms.needs_refresh = True
         if time.monotonic() >= self._search_at:
             await self._search()
         if self._alarms and self._alarms.needs_refresh:

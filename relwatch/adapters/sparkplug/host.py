@@ -7,6 +7,7 @@ from relwatch.adapters.sparkplug.node import Message, Node
 from relwatch.adapters.sparkplug.payload import decode, rebirth_request
 from relwatch.adapters.sparkplug.rules import NAMESPACE
 from relwatch.adapters.tags import patterns
+from relwatch.adapters.tags.channel import NO_VALUE
 from relwatch.adapters.tags.feed import TagFeed
 from relwatch.adapters.tags.mapper import Mapper
 from relwatch.models.errors import listing
@@ -24,9 +25,24 @@ class Host:
     def __init__(self, feed: TagFeed, reorder_timeout_h: float, send: Send | None) -> None:
         self._feed, self._send = feed, send
         self._reorder_timeout = round(reorder_timeout_h * HOUR)
-        self._wanted = {_node_of(own.pattern) for own in feed.bound if not own.rule.ignore}
+        self._bound = feed.bound
         self._nodes: dict[str, Node | None] = {}
         self._asked: dict[str, tuple[Instant, int]] = {}
+
+    @property
+    def _wanted(self) -> set[str]:
+        return {_node_of(own.pattern) for own in self._bound if not own.rule.ignore}
+
+    def _follow_rules(self, mapper: Mapper) -> None:
+        """Once they are for other components. A new tag's present value takes a birth."""
+        if self._bound is self._feed.bound:
+            return
+        self._bound = self._feed.bound
+        self._nodes = {n: own for n, own in self._nodes.items() if own and self._is_wanted(n)}
+        for channel in mapper.every():
+            is_new = channel.contact.cause == NO_VALUE
+            if is_new and (node := self._node(_node_of(channel.address.tag))):
+                node.lacks = node.lacks or "a tag was mapped after its birth"
 
     def connected(self) -> None:
         """A node that reports by exception may stay silent, so the known ones are asked."""
@@ -40,15 +56,18 @@ class Host:
         with self._feed.step():
             self._nodes, self._asked = {}, {}
 
+    def _is_wanted(self, name: str) -> bool:
+        wanted = self._wanted
+        return not wanted or any(patterns.match(own, name) is not None for own in wanted)
+
     def _node(self, name: str) -> Node | None:
         if name not in self._nodes:
-            fits = (patterns.match(wanted, name) is not None for wanted in self._wanted)
-            is_wanted = any(fits) or not self._wanted
-            self._nodes[name] = Node(name, self._reorder_timeout) if is_wanted else None
+            self._nodes[name] = Node(name, self._reorder_timeout) if self._is_wanted(name) else None
         return self._nodes[name]
 
     def take(self, messages: Iterable[tuple[str, bytes]]) -> None:
         with self._feed.step() as mapper:
+            self._follow_rules(mapper)
             for topic, content in messages:
                 levels = topic.split("/")
                 if len(levels) < 4 or _LEVELS.get(levels[2]) != len(levels):
@@ -66,6 +85,7 @@ class Host:
 
     def tick(self) -> None:
         with self._feed.step() as mapper:
+            self._follow_rules(mapper)
             for node in filter(None, self._nodes.values()):
                 node.tick(mapper)
             self._ask(mapper)

@@ -220,6 +220,11 @@ class Channel(ABC, Generic[_Read]):
             self._complete = kept and self.contact.queued
             self.regain(now, recovered=self._complete and self.contact.timed)
 
+    def succeed(self, former: "Channel[Any]") -> None:
+        """Takes over on the same connection, so a retained message can only be an echo."""
+        self.heard, self.complaint = former.heard, former.complaint
+        self._complete = self.contact.latest > DAWN
+
     def retire(self, now: Instant) -> None:
         """No rule is for it any more."""
         self.regain(now)

@@ -10,7 +10,7 @@ from typing import Any, Protocol
 
 from relwatch.adapters.event_fields import Intake
 from relwatch.adapters.tags.channel import FEED_DOWN, Channel
-from relwatch.adapters.tags.mapper import Kept, Mapper, Watch, bind
+from relwatch.adapters.tags.mapper import Bound, Kept, Mapper, Watch, bind
 from relwatch.adapters.tags.rules import Rule
 from relwatch.models.errors import counted, listing
 from relwatch.models.instants import DAWN, Instant
@@ -61,16 +61,37 @@ class TagFeed:
     ) -> None:
         self.name, self.keeper, self._watch = name, keeper, watch
         self._rules, self._components = rules, components
-        self.bound = bind(name, rules, list(components))
+        self.bound = self.bound_to(components)
         self._lock = threading.RLock()
         self._mapper: Mapper | None = None
         self._by_tag: dict[str, list[Channel[Any]]] = {}
         self._lost_since: Instant | None = keeper.last_heard() or keeper.now()
         self.notes: dict[str, str] = {}
         """What the protocol has to warn of, by a subject of its own choice."""
-        with self.step() as mapper:
-            if gone := [address.tag for address in mapper.retired]:
-                _log.warning("%s: no rule is for %s any more", name, listing(gone))
+        with self.step():
+            pass
+
+    def bound_to(self, components: Collection[str]) -> list[Bound]:
+        """Raises InputError if a rule names a component that is not among them."""
+        return bind(self.name, self._rules, list(components))
+
+    def adopt(self, components: Collection[str]) -> bool:
+        """From the next step on. Returns whether the rules are for other tags now."""
+        bound, self._components = self.bound_to(components), components
+        if changed := bound != self.bound:
+            with self._lock:
+                self.bound = bound
+        return changed
+
+    def _new_mapper(self, former: Mapper | None, now: Instant) -> Mapper:
+        mapper = Mapper(self.name, self.bound, self.keeper.load(), now, self._watch)
+        if gone := [address.tag for address in mapper.retired]:
+            _log.warning("%s: no rule is for %s any more", self.name, listing(gone))
+        before = {own.key: own for own in former.every()} if former else {}
+        for channel in mapper.every():
+            if channel.key in before:
+                channel.succeed(before[channel.key])
+        return mapper
 
     @contextmanager
     def step(self) -> Iterator[Mapper]:
@@ -78,8 +99,8 @@ class TagFeed:
         with self._lock:
             now = self.keeper.now()
             mapper, self._mapper = self._mapper, None
-            if mapper is None:
-                mapper = Mapper(self.name, self.bound, self.keeper.load(), now, self._watch)
+            if mapper is None or mapper.bound is not self.bound:
+                mapper = self._new_mapper(mapper, now)
             mapper.now, self._by_tag = now, mapper.by_tag
             if self._lost_since is not None:
                 mapper.lose(mapper.every(), self._lost_since, FEED_DOWN)

@@ -52,6 +52,7 @@ class LiveFeeds:
         self.feeds: dict[str, TagFeed] = {}
         self._connections: dict[str, Connection] = {}
         self._ticks: list[Callable[[], None]] = []
+        self._mqtt: tuple[Subscriber, MqttReceiver] | None = None
         if settings.sparkplug:
             from relwatch.daemon.feeds.sparkplug import SparkplugReceiver
 
@@ -70,12 +71,24 @@ class LiveFeeds:
         if mqtt := settings.mqtt:
             feed = self._feed("mqtt", mqtt.tags)
             untagged.lose(keeper.last_heard() or keeper.now())
-            self._connections["mqtt"] = Subscriber(
-                Subscription(mqtt, f"relwatch{to.identity}", mqtt.filters, to.persistent),
-                MqttReceiver(mqtt, zone, feed, to.store_events, untagged),
-            )
+            wanted = Subscription(mqtt, f"relwatch{to.identity}", mqtt.filters, to.persistent)
+            receiver = MqttReceiver(mqtt, zone, feed, to.store_events, untagged)
+            self._connections["mqtt"] = subscriber = Subscriber(wanted, receiver)
+            self._mqtt = subscriber, receiver
         else:
             untagged.regain(recovered=False)
+
+    def rebind(self, components: Collection[str], zone: tzinfo) -> None:
+        """With every connection kept. An InputError leaves all as it was."""
+        for feed in self.feeds.values():
+            feed.bound_to(components)
+        self._components = components
+        changed = [name for name, feed in self.feeds.items() if feed.adopt(components)]
+        if self._mqtt:
+            subscriber, receiver = self._mqtt
+            receiver.payloads.zone = zone
+            if "mqtt" in changed:  # for the present values of new tags
+                subscriber.resubscribe()
 
     def _feed(self, name: str, rules: Sequence[Rule]) -> TagFeed:
         to = self._to

@@ -37,7 +37,7 @@ class MqttReceiver:
     ) -> None:
         self._settings, self._feed, self._keeper = settings, feed, feed.keeper
         self._store_events, self._bystanders = store_events, bystanders
-        self._payloads = Payloads(settings.tags, zone)
+        self.payloads = Payloads(settings.tags, zone)
         self._filters, self._tag_filters = settings.filters, settings.tag_filters
         self._delivered: int = self._keeper.recall("delivered") or 0
 
@@ -47,7 +47,7 @@ class MqttReceiver:
         messages = [m for m in messages if m.payload and not self._settings.is_output(m.topic)]
         if events := [message for message in messages if self._is_event(message.topic)]:
             self._store_events(events)
-        if tagged := [message for message in messages if self._payloads.rules_for(message.topic)]:
+        if tagged := [message for message in messages if self.payloads.rules_for(message.topic)]:
             with self._feed.step() as mapper:
                 for message in tagged:
                     self._take(mapper, message)
@@ -56,7 +56,7 @@ class MqttReceiver:
         """A filter for tags may bring more than the rules ask for, and that is passed over."""
         if not self._tag_filters:
             return True
-        return not self._payloads.rules_for(topic) and (
+        return not self.payloads.rules_for(topic) and (
             any(topic_matches_sub(own, topic) for own in self._settings.event_filters)
             or not any(topic_matches_sub(own, topic) for own in self._tag_filters)
         )
@@ -76,7 +76,7 @@ class MqttReceiver:
             mapper.memos |= {key: [content, self._delivered], "delivered": self._delivered}
         origin = Origin.RETAINED if message.retained else Origin.LIVE
         how = Sample(None, origin=origin, queued=bool(message.packet))
-        self._payloads.take(mapper, message.topic, message.payload, how)
+        self.payloads.take(mapper, message.topic, message.payload, how)
 
     def session(self, *, present: bool) -> Sequence[str]:
         held: list[str] = (self._keeper.recall("filters") or []) if present else []

@@ -23,18 +23,16 @@ class Untagged:
         self._lost: list[str] = kept[1]
 
     def lose(self, since: Instant) -> None:
-        if not self._lost and (components := sorted(self._components())):
-            self._record(Kind.CONTACT_LOST, since, components, recovered=False)
+        if more := sorted(set(self._components()).difference(self._lost)):
+            self._record(Kind.CONTACT_LOST, since, more, recovered=False)
 
     def regain(self, *, recovered: bool) -> None:
         if self._lost:
-            self._record(Kind.CONTACT_RESTORED, self._keeper.now(), [], recovered=recovered)
+            self._record(Kind.CONTACT_RESTORED, self._keeper.now(), self._lost, recovered=recovered)
 
-    def _record(self, kind: Kind, time: Instant, lost: list[str], *, recovered: bool) -> None:
+    def _record(self, kind: Kind, time: Instant, names: list[str], *, recovered: bool) -> None:
         time = max(time, self._changed + 1)
-        events = [
-            Event(time, kind, name, signal=_SIGNAL, recovered=recovered)
-            for name in lost or self._lost
-        ]
+        events = [Event(time, kind, name, signal=_SIGNAL, recovered=recovered) for name in names]
+        lost = [*self._lost, *names] if kind is Kind.CONTACT_LOST else []
         self._keeper.commit(Intake(events), {}, {"untagged": [time, lost]})
         self._changed, self._lost = time, lost
