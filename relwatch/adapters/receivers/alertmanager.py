@@ -22,29 +22,38 @@ class Alertmanager(Receiver):
     at_once, keeps_state = 100, True
 
     def __init__(self, plant: str, endpoint: Endpoint, resend: timedelta) -> None:
-        self._plant, self._endpoint, self._resend = plant, endpoint, resend
+        self.plant, self._endpoint, self._resend = plant, endpoint, resend
+        self._known_as = plant
 
-    def _entry(self, alert: Alert, ends: datetime) -> Mapping[str, object]:
+    def _entry(self, plant: str, alert: Alert, ends: datetime) -> Mapping[str, object]:
         return {
             "labels": {
                 "alertname": "Relwatch" + alert.kind.title().replace("_", ""),
-                "plant": self._plant,
+                "plant": plant,
                 "subject": alert.subject,
                 "severity": alert.severity,
             },
-            "annotations": {"summary": alert.summary},
+            "annotations": {"summary": alert.summary, "plant_sha256": alert.plant_sha256 or ""},
             "startsAt": stamp(alert.since),
             "endsAt": stamp(ends),
         }
 
     def deliver(self, notices: Sequence[Notice], now: datetime) -> None:
-        self._endpoint.post([self._entry(n.alert, n.resolved or now + _LEASE) for n in notices])
+        plant = self._known_as
+        self._endpoint.post(
+            [self._entry(plant, n.alert, n.resolved or now + _LEASE) for n in notices]
+        )
 
     def refresh(self, active: Sequence[Alert], now: datetime) -> None:
+        plant, former = self.plant, self._known_as
+        entries = [self._entry(plant, alert, now + _LEASE) for alert in active]
+        if plant != former:  # the name is a label, so these are other alerts now
+            entries += (self._entry(former, alert, max(now, alert.since)) for alert in active)
         heartbeat = {
-            "labels": {"alertname": "RelwatchHeartbeat", "plant": self._plant, "severity": "none"},
+            "labels": {"alertname": "RelwatchHeartbeat", "plant": plant, "severity": "none"},
             "annotations": {"summary": "relwatch is running. This alert ends when it is not."},
             "startsAt": stamp(now),
             "endsAt": stamp(now + _MISSED_BEATS * self._resend),
         }
-        self._endpoint.post([*(self._entry(alert, now + _LEASE) for alert in active), heartbeat])
+        self._endpoint.post([*entries, heartbeat])
+        self._known_as = plant

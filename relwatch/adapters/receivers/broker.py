@@ -37,15 +37,15 @@ class Broker(Receiver):
     at_once, keeps_state = 100, True
 
     def __init__(self, plant: str, settings: BrokerSettings, client_id: str) -> None:
-        self._plant, self._settings, self._client_id = plant, settings, client_id
+        self.plant, self._settings, self._client_id = plant, settings, client_id
 
     def deliver(self, notices: Sequence[Notice], now: datetime) -> None:
-        messages = [(n.alert.kind, notice_message(self._plant, n)) for n in notices]
+        messages = [(n.alert.kind, notice_message(self.plant, n)) for n in notices]
         asyncio.run(self._publish(messages, retain=False))
 
     def refresh(self, active: Sequence[Alert], now: datetime) -> None:
         alerts = [alert_message(alert) for alert in active]
-        listed = {"plant": self._plant, "at": stamp(now), "alerts": alerts}
+        listed = {"plant": self.plant, "at": stamp(now), "alerts": alerts}
         asyncio.run(self._publish([("active", listed)], retain=True))
 
     async def _publish(self, messages: Sequence[tuple[str, object]], *, retain: bool) -> None:

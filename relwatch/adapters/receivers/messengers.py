@@ -32,13 +32,13 @@ class Messenger(Receiver):
     at_once = 20
 
     def __init__(self, plant: str, url: str) -> None:
-        self._plant, self._service = plant, service(url)
+        self.plant, self._service = plant, service(url)
 
     def deliver(self, notices: Sequence[Notice], now: datetime) -> None:
         lines = [("Resolved: " if n.resolved else "") + n.alert.summary for n in notices]
         firing = {notice.alert.severity for notice in notices if notice.resolved is None}
         first, more = notices[0], len(notices) - 1
-        title = f"{self._plant}: {first.alert.kind.replace('_', ' ')}"
+        title = f"{self.plant}: {first.alert.kind.replace('_', ' ')}"
         title += " resolved" * bool(first.resolved) + f", and {more} more" * bool(more)
         worst = next((_TYPES[own] for own in _TYPES if own in firing), "success")
         if not self._service.notify("\n".join(lines), title, worst, body_format="text"):

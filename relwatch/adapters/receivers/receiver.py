@@ -20,6 +20,8 @@ class RefusedError(DeliveryError):
 class Receiver:
     """Its methods wait for the outside, and raise `DeliveryError` unless that has confirmed."""
 
+    plant: str
+    """Its name, which a reload may change."""
     at_once = 1
     """The most notices in one delivery."""
     keeps_state = False

@@ -47,8 +47,8 @@ class Endpoint:
 
 class Webhook(Receiver):
     def __init__(self, plant: str, endpoint: Endpoint) -> None:
-        self._plant, self._endpoint = plant, endpoint
+        self.plant, self._endpoint = plant, endpoint
 
     def deliver(self, notices: Sequence[Notice], now: datetime) -> None:
         for notice in notices:
-            self._endpoint.post(notice_message(self._plant, notice))
+            self._endpoint.post(notice_message(self.plant, notice))

@@ -38,6 +38,11 @@ class Courier:
     def wake(self) -> None:
         self._wake.set()
 
+    def speak_for(self, plant: str) -> None:
+        if plant != self._receiver.plant:
+            self._receiver.plant = plant
+            self.wake()
+
     def stop(self) -> None:
         self._stop.set()
         self._wake.set()

@@ -116,7 +116,10 @@ class Alerting:
             (sign for sign in seen if sign.kind in settings.kinds),
             now,
             timedelta(hours=settings.resolve_after),
+            assessment.plant.sha256,
         )
+        for courier in self._couriers:
+            courier.speak_for(assessment.plant.name)
         self._store.record(state, notices)
         for notice in notices:
             _log.info("alert %s: %s", notice.status, notice.alert.summary)

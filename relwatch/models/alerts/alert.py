@@ -36,6 +36,8 @@ class Alert:
     severity: Severity
     summary: str
     since: datetime
+    plant_sha256: str | None = None
+    """Of the plant file under which it was last raised."""
 
 
 @dataclass(frozen=True)

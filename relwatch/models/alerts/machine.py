@@ -45,7 +45,11 @@ State = Mapping[str, Watched]
 
 
 def step(
-    state: State, signs: Iterable[Sign], now: datetime, resolve_after: timedelta
+    state: State,
+    signs: Iterable[Sign],
+    now: datetime,
+    resolve_after: timedelta,
+    plant_sha256: str | None = None,
 ) -> tuple[State, list[Notice]]:
     by_id = {sign.id: sign for sign in signs}
     after, notices = {}, []
@@ -53,7 +57,9 @@ def step(
         sign, own = by_id.get(key), state.get(key)
         if sign is not None and sign.summary is not None:
             since = own.alert.since if own else now
-            alert = Alert(key, sign.kind, sign.subject, sign.kind.severity, sign.summary, since)
+            alert = Alert(
+                key, sign.kind, sign.subject, sign.kind.severity, sign.summary, since, plant_sha256
+            )
             told = own is not None and own.announced
             after[key] = Watched(alert, told or now - since >= sign.delay)
             if after[key].announced and not told:
