@@ -22,8 +22,9 @@ class Storage:
 
 
 def problems(parts: Parts) -> Mapping[str, str | None]:
-    """By part: `intake`, `assessment`, `feed NAME` and `output NAME`."""
+    """By part: `plant file`, `intake`, `assessment`, `feed NAME` and `output NAME`."""
     return {
+        "plant file": parts.source.problem,
         "intake": parts.intake.problem,
         "assessment": parts.cycle.problem,
         **{f"feed {name}": problem for name, problem in parts.feeds().items()},

@@ -22,6 +22,7 @@ from relwatch.adapters.influx.writer import Writer
 from relwatch.daemon import clock, health
 from relwatch.daemon.cycle import Result
 from relwatch.daemon.parts import Output, Parts
+from relwatch.daemon.redaction import redactor
 from relwatch.models.alerts.alert import Alert
 from relwatch.models.events.event import OUTAGE_KINDS, Kind
 from relwatch.models.events.identity import standing
@@ -45,15 +46,24 @@ def influx_outputs(parts: Parts) -> dict[str, Output]:
 class InfluxOutput:
     def __init__(self, settings: InfluxSettings, parts: Parts) -> None:
         self._parts, self._plant = parts, parts.cycle.assessor.plant.name
+        self._destination = settings.destination
         self._journal, self._database = parts.journal, parts.journal.database
-        self._writer = Writer(settings)
-        # Another destination or plant name has a cursor of its own, and so gets everything.
-        self._cursor_key = f"influx.cursor {settings.destination} {self._plant}"
+        self._writer, self._redact = Writer(settings), redactor(settings)
         self._series_key = f"influx.series {settings.destination}"
         self._assessed, self._health_due = clock.now(), -math.inf
         self._health_told: object = None
         self._wake, self._stopping = threading.Event(), threading.Event()
         self.problem: str | None = None
+
+    @property
+    def _cursor_key(self) -> str:
+        """Another destination or plant name has a cursor of its own, and so gets everything."""
+        return f"influx.cursor {self._destination} {self._plant}"
+
+    @property
+    def written(self) -> int:
+        """The journal position up to which InfluxDB has the events."""
+        return self._cursor()[0]
 
     def take(self, result: Result) -> None:
         payload = zlib.compress("\n".join(assessment_lines(result.assessment)).encode(), 1)
@@ -76,16 +86,20 @@ class InfluxOutput:
         while not self._stopping.is_set():
             self._wake.clear()
             try:
-                more, self.problem = self._send_some(), None
+                more = self._send_some()
             except Exception as error:
                 if self.problem is None and not self._stopping.is_set():
                     _log.warning("InfluxDB: %s; it will be caught up", error)
-                self.problem = str(error)
+                self.problem = self._redact(str(error))
                 self._stopping.wait(_RETRY_S)
             else:
+                if self.problem:
+                    _log.info("InfluxDB is written to again")
+                self.problem = None
                 self._wake.wait(0 if more else _IDLE_S)
 
     def _send_some(self) -> bool:
+        self._plant = self._parts.cycle.assessor.plant.name
         more = any([self._send_events(), self._send_results()])
         self._send_health()
         return more

@@ -37,18 +37,38 @@ class LiveIntake:
     def __init__(
         self, journal: Journal, zone: tzinfo, on_change: Callable[[], None], *, broker: bool
     ) -> None:
-        self._journal, self._zone, self.on_change = journal, zone, on_change
+        self._journal, self.zone, self.on_change = journal, zone, on_change
         self._broker = broker
         self._feeds = Feeds(journal)
         self._lock = threading.Lock()
         self._alive: str | None = None
         self._alive_since, self._told = NEVER, DAWN
-        self.problem: str | None = None
+        self._dated_ahead: str | None = None
+        self._set_back: clock.Step | None = None
+        self._feeds.forget_after(clock.now())
         self._feeds.close_unheard(clock.now() - PRESUMED_DEAD)
         self._feeds.close_unheard(NEVER, spare=None if broker else _HTTP)
         if not broker and _HTTP in self._feeds.names():
             self._alive, self._alive_since = _HTTP, clock.now()
             self._feeds.alive(_HTTP, self._alive_since)
+
+    @property
+    def problem(self) -> str | None:
+        if (step := self._set_back) and clock.now() < step.before:
+            return (
+                f"the clock was set back from {iso(step.before)} to {iso(step.after)}. An event "
+                "that is dated in between does not count until its time has come again."
+            )
+        return self._dated_ahead
+
+    def clock_stepped(self, step: clock.Step) -> None:
+        if step.after > step.before:
+            self._feeds.skip(*step)
+        else:
+            self._set_back = step
+            self._feeds.forget_after(step.after)
+        self.on_change()
+        _log.warning("the clock was set from %s to %s", *map(iso, step))
 
     def heartbeat(self) -> None:
         with self._lock:
@@ -77,7 +97,7 @@ class LiveIntake:
         return receipt, intake
 
     def _read(self, payload: bytes, where: str) -> Intake:
-        intake = read_message(payload, where, self._zone)
+        intake = read_message(payload, where, self.zone)
         for event in [
             e for e in intake.events if e.feed in (_HTTP, _MQTT) and e.kind is not Kind.RETRACT
         ]:
@@ -100,16 +120,16 @@ class LiveIntake:
             )
         latest = max(intake.events, key=lambda event: event.time, default=None)
         if receipt.stored and latest and latest.time > clock.now() + _CLOCK_SLACK:
-            self.problem = (
+            self._dated_ahead = (
                 f"a {latest.kind} of {latest.component or 'the plant'} is dated "
                 f"{iso(latest.time)}, and does not count until then. Check the sender's clock and "
                 "time zone."
             )
-            if clock.now() > self._told + _CLOCK_SLACK:
+            if abs(clock.now() - self._told) > _CLOCK_SLACK:
                 self._told = clock.now()
-                _log.warning("%s", self.problem)
+                _log.warning("%s", self._dated_ahead)
         elif receipt.stored:
-            self.problem = None
+            self._dated_ahead = None
         if receipt.stored and any(event.kind in _URGENT for event in intake.events):
             self.on_change()
 

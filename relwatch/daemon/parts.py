@@ -11,6 +11,7 @@ from relwatch.adapters.yaml_document import Document
 from relwatch.daemon.cycle import Cycle, Result, Taker
 from relwatch.daemon.intake import LiveIntake
 from relwatch.daemon.journal.journal import Journal
+from relwatch.daemon.reloading import PlantFile
 from relwatch.daemon.settings import Settings
 
 _PATIENCE_S = 30
@@ -35,10 +36,14 @@ class Parts:
     settings: Settings
     feeds: Problems
     outputs: Mapping[str, Output]
-    tags: Callable[[], dict[str, dict[str, Any]]] = dict
+    tags: Callable[[], dict[str, dict[str, Any]]]
     """Per feed with a tag mapping, the health of its tags."""
-    plant_file: Document | None = None
-    """The plant file as it was when the daemon started."""
+    source: PlantFile
+
+    @property
+    def plant_file(self) -> Document | None:
+        """That of the plant which runs, whatever is on disk by now."""
+        return self.source.document
 
     @property
     def zone(self) -> tzinfo:

@@ -4,29 +4,38 @@ import asyncio
 import logging
 import signal
 import socket
+import threading
 from collections.abc import AsyncIterator, Iterator
-from contextlib import AsyncExitStack, asynccontextmanager, contextmanager
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import (
+    AbstractAsyncContextManager,
+    AsyncExitStack,
+    asynccontextmanager,
+    contextmanager,
+)
 from dataclasses import dataclass
 from pathlib import Path
 
 import uvicorn
-from apscheduler.schedulers.background import BackgroundScheduler
 from filelock import FileLock, Timeout
 
 from relwatch.adapters.yaml_document import Document
-from relwatch.daemon import clock
 from relwatch.daemon.alerting.output import alert_outputs
 from relwatch.daemon.api import create_app
 from relwatch.daemon.cycle import Cycle
 from relwatch.daemon.feeds.recording import RecordedFeeds
+from relwatch.daemon.http_settings import Address
 from relwatch.daemon.influx_output import influx_outputs
 from relwatch.daemon.intake import LiveIntake
 from relwatch.daemon.journal.journal import Journal
 from relwatch.daemon.mqtt_output import MqttOutput
 from relwatch.daemon.parts import Output, Parts
-from relwatch.daemon.settings import Address, Settings
+from relwatch.daemon.reloading import PlantFile, warn_of
+from relwatch.daemon.retention import retention_outputs
+from relwatch.daemon.settings import Settings
 from relwatch.daemon.sites.output import SitesOutput
 from relwatch.daemon.supervision import supervised
+from relwatch.daemon.timers import recurring
 from relwatch.models.assessment.assessor import Assessor
 from relwatch.models.errors import InputError
 from relwatch.models.plant.plant import Plant
@@ -34,6 +43,7 @@ from relwatch.models.plant.plant import Plant
 _log = logging.getLogger(__name__)
 
 _LOOK_EVERY_S, _HEARTBEAT_S = 1, 5
+_WORKERS_PATIENCE_S = 3
 
 
 @dataclass(frozen=True)
@@ -48,22 +58,16 @@ class _Server(uvicorn.Server):
         yield  # signals stop the whole daemon, not only its HTTP server
 
 
+def signalled(*names: str) -> asyncio.Event:
+    event, loop = asyncio.Event(), asyncio.get_running_loop()
+    for name in signal.Signals.__members__.keys() & names:  # Windows has no SIGHUP
+        signal.signal(signal.Signals[name], lambda *_: loop.call_soon_threadsafe(event.set))
+    return event
+
+
 def stop_signal() -> asyncio.Event:
     """Set by SIGTERM or Ctrl-C."""
-    stop, loop = asyncio.Event(), asyncio.get_running_loop()
-    for number in (signal.SIGINT, signal.SIGTERM):
-        signal.signal(number, lambda *_: loop.call_soon_threadsafe(stop.set))
-    return stop
-
-
-async def run(
-    plant: Plant, directory: Path, settings: Settings, plant_file: Document | None = None
-) -> None:
-    stop = stop_signal()
-    async with running(plant, directory, settings, plant_file) as daemon:
-        _log.info('watching "%s"; results at %s', plant.name, daemon.url)
-        await stop.wait()
-    _log.info("stopped")
+    return signalled("SIGINT", "SIGTERM")
 
 
 @asynccontextmanager
@@ -71,10 +75,8 @@ async def running(
     plant: Plant, directory: Path, settings: Settings, plant_file: Document | None = None
 ) -> AsyncIterator[Daemon]:
     assessor = Assessor(plant)
-    for warning in plant.warnings:
-        _log.warning("%s", warning)
-    if plant.observed_until is not None and plant.observed_until > clock.now():
-        _log.warning("observed_until is in the future, so feed gaps before it count as uptime")
+    warn_of(plant)
+    asyncio.get_running_loop().set_default_executor(workers := ThreadPoolExecutor())
     async with AsyncExitStack() as stack:
         journal = stack.enter_context(Journal(directory))
         stack.enter_context(_only_daemon(directory))
@@ -84,44 +86,50 @@ async def running(
             outputs["mqtt"] = MqttOutput(settings.mqtt, journal)
         if settings.sites:
             outputs["sites"] = SitesOutput(settings.sites, journal)
-        cycle = Cycle(assessor, journal, settings.assessment.options, outputs.values())
+        options, limit_s = settings.assessment.options, settings.assessment.time_limit * 3600
+        cycle = Cycle(assessor, journal, options, outputs.values(), limit_s)
         stack.callback(cycle.save)
         intake = LiveIntake(journal, plant.timezone, cycle.wake, broker=bool(settings.mqtt))
         feeds = RecordedFeeds(settings, plant, journal, intake)
+        source = PlantFile(plant_file, cycle, feeds.adopt)
         parts = Parts(
-            journal, intake, cycle, settings, feeds.problems, outputs, feeds.tag_health, plant_file
+            journal, intake, cycle, settings, feeds.problems, outputs, feeds.tag_health, source
         )
         outputs |= influx_outputs(parts) | alert_outputs(parts)
+        outputs |= retention_outputs(parts, settings.storage.keep_readings)
         tasks = [asyncio.create_task(output.run()) for output in outputs.values()]
         tasks.append(asyncio.create_task(cycle.run()))
-        stack.push_async_callback(_finish, tasks)
+        stack.push_async_callback(_finish, tasks, workers)
         stack.enter_context(feeds.running())
-        stack.callback(_schedule(cycle, intake, feeds, settings.assessment.interval).shutdown)
+        await stack.enter_async_context(_timers(parts, feeds))
         await stack.enter_async_context(_serving(parts, listener))
         await stack.enter_async_context(supervised(parts))
-        yield Daemon(f"http://{Address(*listener.getsockname()[:2])}/", parts)
+        yield Daemon(f"{settings.http.scheme}://{Address(*listener.getsockname()[:2])}/", parts)
 
 
-def _schedule(
-    cycle: Cycle, intake: LiveIntake, feeds: RecordedFeeds, interval_h: float
-) -> BackgroundScheduler:
-    # By default a run that is one second late would be skipped.
-    scheduler = BackgroundScheduler(timezone="UTC", job_defaults={"misfire_grace_time": None})
-    scheduler.add_job(cycle.wake, "interval", hours=interval_h)
-    scheduler.add_job(cycle.look_for_news, "interval", seconds=_LOOK_EVERY_S)
-    scheduler.add_job(intake.heartbeat, "interval", seconds=_HEARTBEAT_S)
-    scheduler.add_job(feeds.heartbeat, "interval", seconds=_HEARTBEAT_S)
-    scheduler.add_job(feeds.tick, "interval", seconds=_LOOK_EVERY_S)
-    scheduler.start()
-    return scheduler
+def _timers(parts: Parts, feeds: RecordedFeeds) -> AbstractAsyncContextManager[None]:
+    every_s = {
+        parts.cycle.wake: parts.settings.assessment.interval * 3600,
+        parts.cycle.look_for_news: _LOOK_EVERY_S,
+        parts.source.look: _LOOK_EVERY_S,
+        parts.intake.heartbeat: _HEARTBEAT_S,
+        feeds.heartbeat: _HEARTBEAT_S,
+        feeds.tick: _LOOK_EVERY_S,
+    }
+    return recurring(every_s, parts.intake.clock_stepped)
 
 
-async def _finish(tasks: list[asyncio.Task[None]]) -> None:
+async def _finish(tasks: list[asyncio.Task[None]], workers: ThreadPoolExecutor) -> None:
     for task in tasks:
         task.cancel()
     await asyncio.gather(*tasks, return_exceptions=True)
-    # Cancelling does not stop a worker thread, and the journal has to outlive them all.
-    await asyncio.get_running_loop().shutdown_default_executor()
+    # Cancelling does not stop a worker thread. One that is solving has nothing to lose.
+    workers.shutdown(wait=False, cancel_futures=True)
+    waiting = threading.Thread(target=workers.shutdown, daemon=True)
+    waiting.start()
+    waiting.join(_WORKERS_PATIENCE_S)
+    if waiting.is_alive():
+        _log.info("a calculation that was under way is left unfinished")
 
 
 @asynccontextmanager
@@ -133,6 +141,7 @@ async def _serving(parts: Parts, listener: socket.socket) -> AsyncIterator[None]
         lifespan="off",
         ws="none",
         timeout_graceful_shutdown=5,
+        **parts.settings.http.tls,
     )
     server = _Server(config)
     serving = asyncio.create_task(server.serve([listener]))

@@ -1,16 +1,12 @@
 """Addresses, secrets and timing: from the settings file, then RELWATCH_* variables, then flags."""
 
-import ipaddress
 import re
 from collections.abc import Mapping
 from pathlib import Path
-from typing import Annotated, Any, Literal, NamedTuple, Self
-from urllib.parse import urlsplit
+from typing import Annotated, Any, Literal, Self
 
 from pydantic import (
     Field,
-    PlainValidator,
-    SecretStr,
     ValidationError,
     field_validator,
     model_validator,
@@ -21,9 +17,14 @@ from relwatch.adapters.influx.settings import InfluxSettings
 from relwatch.adapters.mqtt.settings import BrokerSettings, MqttSettings
 from relwatch.adapters.opcua.settings import OpcUaSettings
 from relwatch.adapters.sparkplug.rules import MetricRule
-from relwatch.adapters.validation import CommaSeparated, Form, Format, Hours, KeyPath, problems
+from relwatch.adapters.text import read_text
+from relwatch.adapters.validation import Form, Format, Hours, KeyPath, problems
 from relwatch.adapters.yaml_document import read_yaml
 from relwatch.daemon.alerting.settings import AlertSettings
+from relwatch.daemon.http_settings import Address as Address
+from relwatch.daemon.http_settings import HttpSettings as HttpSettings
+from relwatch.daemon.redaction import draft_redactor
+from relwatch.daemon.retention_settings import StorageSettings
 from relwatch.daemon.sites.settings import SitesSettings
 from relwatch.models.assessment.assessor import LONGEST_HORIZON_H, MOST_DRAWS, Options
 from relwatch.models.errors import InputError
@@ -38,49 +39,10 @@ _SECTIONS = (
     "sparkplug",
     "opcua",
     "sites",
+    "storage",
+    "log",
 )
 UNNAMED_SERVER = "server"
-
-
-class Address(NamedTuple):
-    host: str
-    port: int
-
-    @property
-    def is_loopback(self) -> bool:
-        try:
-            return ipaddress.ip_address(self.host).is_loopback
-        except ValueError:
-            return self.host == "localhost"
-
-    def __str__(self) -> str:
-        return f"[{self.host}]:{self.port}" if ":" in self.host else f"{self.host}:{self.port}"
-
-
-def _address(text: object) -> Address:
-    try:
-        parts = urlsplit(f"//{text}")
-        if parts.hostname and parts.port is not None and not parts.path:
-            return Address(parts.hostname, parts.port)
-    except ValueError:
-        pass
-    raise ValueError(f'"{text}" is no address. Write HOST:PORT, such as 127.0.0.1:8750.')
-
-
-class HttpSettings(Form):
-    listen: Annotated[Address, PlainValidator(_address)] = Address("127.0.0.1", 8750)
-    token: SecretStr | None = None
-    hosts: Annotated[list[str], CommaSeparated] = []
-    """Further names under which clients reach the daemon."""
-
-    @model_validator(mode="after")
-    def _closed_by_default(self) -> Self:
-        if not self.token and not self.listen.is_loopback:
-            raise ValueError(
-                f"listening on {self.listen.host} opens relwatch to the network, which needs a "
-                "token. Set RELWATCH_HTTP_TOKEN, or listen on 127.0.0.1."
-            )
-        return self
 
 
 class AssessmentSettings(Form):
@@ -89,16 +51,24 @@ class AssessmentSettings(Form):
     draws: Annotated[int, Field(ge=0, le=MOST_DRAWS)] | None = None
     seed: int = 0
     method: Literal["auto", "exact", "markov-cuts"] = "auto"
+    time_limit: Hours = 1 / 60
+    """For solving one system."""
 
     @model_validator(mode="after")
     def _in_range(self) -> Self:
         if not (0.999 <= self.interval * 3600 <= 86400 and 0 < self.horizon <= LONGEST_HORIZON_H):
             raise ValueError("the interval has to be from 1 s to 1 d, and the horizon above 0 h.")
+        if not 0 < self.time_limit <= 24:
+            raise ValueError("the time_limit has to be above 0 s, and 1 d at most.")
         return self
 
     @property
     def options(self) -> Options:
         return Options(self.horizon, self.draws, self.seed, self.method)
+
+
+class LogSettings(Form):
+    format: Literal["text", "json"] = "text"
 
 
 class SparkplugSettings(BrokerSettings):
@@ -119,6 +89,8 @@ class Settings(Form):
     sparkplug: SparkplugSettings | None = None
     opcua: dict[str, OpcUaSettings] = {}
     sites: SitesSettings | None = None
+    storage: StorageSettings = StorageSettings()
+    log: LogSettings = LogSettings()
 
     @model_validator(mode="before")
     @classmethod
@@ -150,6 +122,23 @@ def load_settings(
     mqtt: str | None = None,
     opcua: str | None = None,
 ) -> Settings:
+    flags: dict[KeyPath, tuple[str, str | None]] = {
+        ("http", "listen"): ("--listen", listen),
+        ("mqtt", "url"): ("--mqtt", mqtt),
+        ("opcua", UNNAMED_SERVER, "url"): ("SERVER", opcua),
+    }
+    try:
+        return _settings(path, environment, flags)
+    except InputError as error:
+        text = read_text(path)[0] if path and path.is_file() else ""
+        raise InputError(draft_redactor(text)(str(error))) from None
+
+
+def _settings(
+    path: Path | None,
+    environment: Mapping[str, str],
+    flags: Mapping[KeyPath, tuple[str, str | None]],
+) -> Settings:
     document = read_yaml(path) if path else None
     if document and document.guessed_encoding:
         raise InputError(f"{path}: is not UTF-8, so a password could be misread. Save it as UTF-8.")
@@ -159,11 +148,6 @@ def load_settings(
         prefix, section, key = [*variable.lower().split("_", 2), "", ""][:3]
         if prefix == "relwatch" and section in _SECTIONS and text:
             overrides[_place(section, key.lstrip("_"))] = (variable, text)
-    flags = {
-        ("http", "listen"): ("--listen", listen),
-        ("mqtt", "url"): ("--mqtt", mqtt),
-        ("opcua", UNNAMED_SERVER, "url"): ("SERVER", opcua),
-    }
     overrides |= {place: flag for place, flag in flags.items() if flag[1] is not None}
     for place, (_, value) in overrides.items():
         content = _with(content, place, value)

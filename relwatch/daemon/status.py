@@ -9,6 +9,10 @@ def status_of(parts: Parts) -> Document:
     return {
         "journal_position": parts.journal.position(),
         "quarantined": parts.journal.quarantine.count(),
+        "plant_file": {
+            "sha256": parts.cycle.assessor.plant.fingerprint,
+            "problem": parts.source.problem,
+        },
         "intake": {"problem": parts.intake.problem},
         "assessment": {"problem": parts.cycle.problem},
         "feeds": {

@@ -4,6 +4,7 @@ import getpass
 import itertools
 import json
 import os
+import signal
 import socket
 import subprocess
 import sys
@@ -173,11 +174,27 @@ class Daemon(Server):
     def __init__(self, folder, plant, *flags, **environment):
         super().__init__(folder)
         self.plant, self.data = folder / "plant.yaml", folder / "data"
-        self.plant.write_text(plant if isinstance(plant, str) else json.dumps(plant), "utf-8")
+        self.write(plant)
         self.flags, self.environment = flags, environment
+        self.launcher = ["-m", "relwatch"]
+
+    def write(self, plant):
+        self.plant.write_text(plant if isinstance(plant, str) else json.dumps(plant), "utf-8")
+
+    def reload(self, plant):
+        """Returns once it was taken or refused."""
+
+        def answers():
+            return self.log.count("reloaded ") + self.log.count("the plant file was refused")
+
+        before = answers()
+        self.write(plant)
+        self.process.send_signal(signal.SIGHUP)
+        eventually(lambda: answers() > before, "the reload")
+        return self.get("status")["plant_file"]
 
     def arguments(self):
-        run = [sys.executable, "-m", "relwatch", "run", self.plant, "--data", self.data]
+        run = [sys.executable, *self.launcher, "run", self.plant, "--data", self.data]
         return [*run, "--listen", f"127.0.0.1:{self.port}", *self.flags]
 
     def ready(self):

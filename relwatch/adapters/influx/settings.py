@@ -42,4 +42,5 @@ class InfluxSettings(Form):
 
     @property
     def destination(self) -> str:
-        return f"{self.url}/{self.database or self.bucket}"
+        """Without a query, which may hold a password."""
+        return f"{self.url.partition('?')[0]}/{self.database or self.bucket}"

@@ -3,6 +3,8 @@
 import asyncio
 import logging
 import os
+import signal
+import sqlite3
 from collections.abc import Sequence
 from pathlib import Path
 
@@ -10,28 +12,28 @@ from relwatch.adapters import units
 from relwatch.daemon.cli import listening
 from relwatch.daemon.cli.terminal import flag
 from relwatch.daemon.loading import load_plant, plant_document, plant_from
-from relwatch.daemon.settings import UNNAMED_SERVER, load_settings
-
-
-def _start_logging(level: int) -> None:
-    logging.basicConfig(level=logging.WARNING, format="%(asctime)s %(levelname)s %(message)s")
-    logging.getLogger("relwatch").setLevel(level)
-    # These warn of what relwatch already reports, or of a heartbeat that waits for an import.
-    for library in ("mqtt", "apscheduler", "amqtt", "transitions"):
-        logging.getLogger(library).setLevel(logging.ERROR)
-    logging.getLogger("asyncua").setLevel(logging.CRITICAL + 1)  # it repeats at each retry
+from relwatch.daemon.log_lines import start_logging
+from relwatch.daemon.settings import UNNAMED_SERVER, Settings, load_settings
+from relwatch.models.errors import InputError
 
 
 def run(
     plant: Path, data: Path, settings: Path | None, listen: str | None, mqtt: str | None
 ) -> None:
-    from relwatch.daemon import service
+    if hasattr(signal, "SIGHUP"):  # a reload that is asked for early must not end the start
+        signal.signal(signal.SIGHUP, signal.SIG_IGN)
+    from relwatch.daemon import process
 
-    _start_logging(logging.INFO)
-    document = plant_document(plant)
-    loaded = plant_from(document)
     chosen = load_settings(settings, os.environ, listen, mqtt)
-    asyncio.run(service.run(loaded, data, chosen, document))
+    start_logging(logging.INFO, chosen)
+    try:
+        document = plant_document(plant)
+        asyncio.run(process.run(plant_from(document), data, chosen, document))
+    except (InputError, sqlite3.Error, OSError) as error:
+        if chosen.log.format == "text":
+            raise
+        logging.getLogger(__name__).error("%s", error)
+        raise SystemExit(2 if isinstance(error, InputError) else 1) from None
 
 
 def listen(
@@ -41,26 +43,27 @@ def listen(
     topics: Sequence[str],
     duration: str | None,
 ) -> None:
-    _start_logging(logging.INFO)
+    chosen = load_settings(settings, os.environ, mqtt=mqtt)
+    start_logging(logging.INFO, chosen)
     hours = flag("--duration", duration, units.hours)
     listening.listen(
         load_plant(plant) if plant else None,
-        load_settings(settings, os.environ, mqtt=mqtt),
+        chosen,
         topics,
         None if hours is None else hours * 3600,
     )
 
 
 def browse(server: str | None, settings: Path | None, under: str) -> None:
-    _start_logging(logging.WARNING)
     url = server if server and ":" in server else None
     chosen = load_settings(settings, os.environ, opcua=url)
+    start_logging(logging.WARNING, chosen)
     listening.browse(chosen, UNNAMED_SERVER if url else server, under)
 
 
 def demo(listen: str | None, duration: str | None) -> None:
     from relwatch.daemon.demo.show import run_demo
 
-    _start_logging(logging.WARNING)
+    start_logging(logging.WARNING, Settings())
     hours = flag("--duration", duration, units.hours)
     asyncio.run(run_demo(listen, None if hours is None else hours * 3600))

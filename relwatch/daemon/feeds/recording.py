@@ -20,12 +20,18 @@ class RecordedFeeds(LiveFeeds):
     def __init__(
         self, settings: Settings, plant: Plant, journal: Journal, intake: LiveIntake
     ) -> None:
+        self._intake = intake
         self._keeper = cache(lambda name: JournalKeeper(name, journal, intake))
         to = Destination(journal.identity, self._keeper, intake.store)
         super().__init__(settings, plant.components.keys(), plant.timezone, to)
         for name in kept_feeds(journal):
             if name not in self.feeds:  # with no rules, it lets go of its components
                 TagFeed(name, [], (), self._keeper(name))
+        self._check_repeats(plant)
+
+    def adopt(self, plant: Plant) -> None:
+        self.rebind(plant.components.keys(), plant.timezone)
+        self._intake.zone = plant.timezone
         self._check_repeats(plant)
 
     def _check_repeats(self, plant: Plant) -> None:

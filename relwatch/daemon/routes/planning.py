@@ -52,10 +52,11 @@ class _Desk:
         )
 
     async def assessment(self, options: Options) -> Assessment:
-        """The latest, unless the journal or the clock has moved on, or the options differ."""
+        """The latest, unless the journal, plant or clock has moved on, or the options differ."""
         parts, latest = self._parts, (await self._parts.latest()).assessment
         position = await asyncio.to_thread(parts.journal.position)
         current = latest.journal_position == position and options == parts.cycle.options
+        current &= latest.situation.plant is parts.cycle.assessor.plant
         if current and 0 <= clock.now() - latest.situation.record.at < _FRESH:
             return latest
         fresh = await asyncio.to_thread(parts.cycle.on_demand, options, clock.now(), None)
@@ -96,9 +97,13 @@ def router(parts: Parts) -> APIRouter:
         if options.method not in (Method.EXACT, Method.MARKOV_CUTS):
             options = replace(options, method=Method.AUTO)
         async with desk.one_at_a_time:
-            record = (await desk.assessment(parts.cycle.options)).situation.record
+            while True:  # a reload may come in between
+                plant_file, assessor = parts.source.running
+                situation = (await desk.assessment(parts.cycle.options)).situation
+                if situation.plant is assessor.plant:
+                    break
             result = await asyncio.to_thread(
-                answer, asked, parts.cycle.assessor, parts.plant_file, record, options
+                answer, asked, assessor, plant_file, situation.record, options
             )
         return JSONResponse(document(result))
 

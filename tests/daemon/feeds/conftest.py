@@ -12,12 +12,20 @@ from tests.support.servers import Daemon, eventually
 UNIT = {"failure_rate": "1e-3/h", "repair_time": "5 h"}
 
 
+def _plant(components):
+    return {"format": 1, "name": "Test", "components": dict.fromkeys(components, UNIT)}
+
+
 class FedDaemon(Daemon):
     def __init__(self, folder, components, settings, **environment):
-        plant = {"format": 1, "name": "Test", "components": dict.fromkeys(components, UNIT)}
         self.settings = folder / "settings.yaml"
-        super().__init__(folder, plant, "--settings", self.settings, **environment)
+        super().__init__(folder, _plant(components), "--settings", self.settings, **environment)
         self.settings.write_text(settings if isinstance(settings, str) else json.dumps(settings))
+
+    def reload_with(self, components):
+        state = self.reload(_plant(components))
+        self.until(lambda result: result["plant"]["sha256"] == state["sha256"])
+        return state["problem"]
 
     def events(self, kind, component=None):
         with Journal(self.data) as journal:
