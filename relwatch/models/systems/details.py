@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
+from itertools import pairwise
 
 import numpy as np
 
@@ -83,10 +84,11 @@ class Details:
             return Curve((), ())
         times_h = self.line.times_h
         edges = np.searchsorted(times_h, np.linspace(0, times_h[-1], _CURVE_STRETCHES + 1)[1:-1])
-        stretches = (own for own in np.split(np.arange(len(times_h)), edges) if len(own))
-        kept = sorted(
-            {own[pick(self.down[own])] for own in stretches for pick in (np.argmin, np.argmax)}
-            | {0, len(times_h) - 1}
-        )
+        stretches = pairwise(sorted({0, *edges.tolist(), len(times_h)}))
+        picks = {0, len(times_h) - 1}
+        for first, end in stretches:
+            own = self.down[first:end]
+            picks |= {first + int(own.argmin()), first + int(own.argmax())}
+        kept = sorted(picks)
         rows = [times_h, self.down, *(() if band is None else band)]
         return Curve(*(tuple(row[kept].tolist()) for row in rows))

@@ -22,7 +22,7 @@ class _Block(NamedTuple):
     compiled: Compiled
     question: Question
     first: int
-    count: int
+    draws: int
 
 
 def _solved(block: _Block) -> list[Sample | None]:
@@ -31,10 +31,10 @@ def _solved(block: _Block) -> list[Sample | None]:
 
     def values(parameter: posterior.Parameter) -> Array:
         own = every(parameter)
-        return own if len(own) == 1 else own[block.first : block.first + block.count]
+        return own if len(own) == 1 else own[block.first : block.first + block.draws]
 
     ladders = Plan(block.compiled, question, climber).ladders()
-    return [climber.drawn(ladder, values, block.count) for ladder in ladders]
+    return [climber.drawn(ladder, values, block.draws) for ladder in ladders]
 
 
 def _joined(samples: Sequence[Sample], counts: Sequence[int]) -> Sample:
@@ -63,5 +63,5 @@ def draw_in_blocks(
         effort.progress(f"{compiled.model.system.name}: draws", len(results) / len(blocks))
     for ladder, samples in zip(ladders, zip(*results, strict=True), strict=True):
         climber.adopt(
-            ladder, _joined(samples, [own.count for own in blocks]) if all(samples) else {}
+            ladder, _joined(samples, [own.draws for own in blocks]) if all(samples) else {}
         )

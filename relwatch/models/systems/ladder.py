@@ -14,6 +14,7 @@ import numpy as np
 from relwatch.models.arrays import Array
 from relwatch.models.estimates import posterior
 from relwatch.models.estimates.posterior import Values
+from relwatch.models.systems.chains import coarse
 from relwatch.models.systems.chains.chain import TooLargeError
 from relwatch.models.systems.question import Figure, Part, Question, Sample
 
@@ -79,6 +80,12 @@ class Climber:
         return next((part for part, _ in self.working(ladder)), None)
 
     def _for_draws(self, ladder: Ladder) -> tuple[Part, Sample] | None:
+        cheapest = self._cheapest(ladder)
+        if cheapest and isinstance(cheapest[0], coarse.OverTime) and (rough := cheapest[0].coarse):
+            return next(((rough, point) for point in self._sample(rough, 0)), cheapest)
+        return cheapest
+
+    def _cheapest(self, ladder: Ladder) -> tuple[Part, Sample] | None:
         cheapest = None
         for part, point in self.working(ladder):
             # A part has to be much cheaper to make up for being less exact.
@@ -106,7 +113,7 @@ class Climber:
         return min(max(affordable, _FEWEST_DRAWS), _USUAL_DRAWS)
 
     def _work(self, ladders: Iterable[Ladder]) -> int:
-        chosen = (self._for_draws(ladder) for ladder in ladders)
+        chosen = (self._cheapest(ladder) for ladder in ladders)
         return sum({id(own[0]): own[0].work for own in chosen if own}.values())
 
     def drawn(self, ladder: Ladder, values: Values, draws: int) -> Sample | None:
@@ -133,9 +140,7 @@ class Climber:
         best, point = next(self.working(ladder))
         if part is best:
             return drawn[Figure.BAND][1:]
-        (times_h, down, _), (its_times_h, its_down, _) = point[Figure.BAND], its_point[Figure.BAND]
-        ratios = np.where(its_down > 0, drawn[Figure.BAND][1:] / np.maximum(its_down, 1e-300), 1)
-        return np.minimum([down * np.interp(times_h, its_times_h, own) for own in ratios], 1)
+        return coarse.rescaled(drawn[Figure.BAND], its_point[Figure.BAND], point[Figure.BAND])
 
     def climb(self, ladder: Ladder, figure: Figure) -> list[Array]:
         """The point value and, if there are any, the draws. Not a number where there is no way."""
@@ -151,13 +156,16 @@ class Climber:
         if figure not in sample:
             return [point, np.full(self.draws, math.nan)]
         draws = sample[figure]
-        if part is not best:
+        method, _ = self._cheapest(ladder) or (None, {})
+        if part is not method:
+            self.note(coarse.NOTE)
+        if method is not best:
             which = (
                 "MTTF and unreliability"
                 if figure in _FIRST_FAILURE
                 else "the long run and the horizon"
             )
             self.note(f"Intervals for {which} may come from a cheaper method, scaled to the point.")
-            if 0 < its_point[figure][0] < math.inf and math.isfinite(point[0]):
-                draws = draws * (point / its_point[figure])
+        if part is not best and 0 < its_point[figure][0] < math.inf and math.isfinite(point[0]):
+            draws = draws * (point / its_point[figure])
         return [point, np.minimum(draws, 1) if figure in _PROBABILITIES else draws]

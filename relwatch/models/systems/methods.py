@@ -193,7 +193,7 @@ class Plan:
 
         return [
             Attempt(by_joint_chain),
-            Attempt(lambda: FromIntensity(rough(), whole_life=whole_life)),
+            Attempt(lambda: FromIntensity(self._model, rough(), whole_life=whole_life)),
         ]
 
     def _passage(self) -> Ladder:

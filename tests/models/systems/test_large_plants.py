@@ -9,7 +9,7 @@ from relwatch.models.assessment.assessor import Assessor, Options
 from relwatch.models.events.event import Event, Kind
 from relwatch.models.history.record import record_of_events
 from relwatch.models.instants import HOUR
-from relwatch.models.systems.chains import stacks
+from relwatch.models.systems.chains import coarse, stacks
 from relwatch.models.systems.exact.trace import Trace
 from relwatch.models.systems.methods import Plan
 from relwatch.models.systems.solver import Study
@@ -22,14 +22,14 @@ TESTED = {
     "coverage": 0.6,
     "test": {"interval": "20 d", "duration": "2 h"},
 }
-AGEING = {"life": {"weibull": {"shape": 2, "scale": "20000 h"}}}
+AGEING = {"life": {"weibull": {"shape": 2, "scale": "20000 h"}}, "repair_time": "never"}
 
 
-def studied(content, **options):
-    """The first system, with one of its drives under repair."""
+def studied(content, failed="S0-8", **options):
+    """The first system, with one component under repair."""
     plant = plant_of(content)
     assessor = Assessor(plant)
-    record = record_of_events(plant, [Event(NOW - HOUR, Kind.FAILURE, "S0-8")], NOW)
+    record = record_of_events(plant, [Event(NOW - HOUR, Kind.FAILURE, failed)], NOW)
     return Study(assessor.systems["S0"], assessor.known(record, Options(**options))[2])
 
 
@@ -73,3 +73,30 @@ def test_a_crew_is_solved_only_if_its_truncation_might_do(monkeypatch, rate, met
     monkeypatch.setattr(Plan, "_too_coarse", lambda *_: False)
     assert assessor.unavailability("S0", Options()) == quickly
     assert 0 < seen[0].least_truncation() < truncation(seen[0])[0]
+
+
+@pytest.mark.parametrize("method", ["exact", "markov-cuts"])
+@pytest.mark.parametrize("fans", [{"failure_rate": "1e-4/h"}, TESTED], ids=["plain", "tested"])
+def test_fewer_points_keep_the_point_values_and_nearly_the_intervals(monkeypatch, method, fans):
+    content = with_fans(coarse.MANY_SYSTEMS, fans)
+    content["systems"]["S0"] = {"fails_when": {"any": [{"all": ["S0-4", "S0-5"]}, "S0-19"]}}
+    few = studied(content, "S1-8", method=method, draws=1000).figures()
+    monkeypatch.setattr(coarse, "MANY_SYSTEMS", 1000)
+    every = studied(content, "S1-8", method=method, draws=1000).figures()
+    assert set(few.notes) ^ set(every.notes) == {coarse.NOTE}
+    assert few.forecast.unreliability.point == every.forecast.unreliability.point
+    assert few.forecast.mean_unavailability != every.forecast.mean_unavailability
+    bands, figures = [], []
+    for own in (few, every):
+        bands.append(numbers(asdict(own.forecast.curve)))
+        figures.append(numbers(asdict(replace(own, forecast=replace(own.forecast, curve=None)))))
+    np.testing.assert_allclose(*figures, rtol=1e-3)
+    np.testing.assert_allclose(*bands, rtol=0.1)
+
+
+@pytest.mark.parametrize(
+    ("fans", "failed"), [(AGEING, "S1-8"), ({"failure_rate": "1e-4/h"}, "S0-8")]
+)
+def test_an_outage_or_ageing_keeps_every_point(fans, failed):
+    figures = studied(with_fans(coarse.MANY_SYSTEMS, fans), failed, draws=5).figures()
+    assert figures.forecast.unreliability.spread and coarse.NOTE not in figures.notes

@@ -26,7 +26,7 @@ from relwatch.models.systems.chains.timeline import Timeline
 from relwatch.models.systems.chains.view import View, view_of
 
 _MOST_MEMBERS = 64
-_BATCH_FLOATS = 300_000
+_BATCH_FLOATS = 500_000
 """Enough to keep numpy busy, few enough to stay near the cache."""
 
 Solver = Callable[[Batch, View], Array]

@@ -8,7 +8,7 @@ product per panel reach all its points.
 import math
 from collections import defaultdict
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cache, cached_property
 from itertools import pairwise
 from typing import NamedTuple
@@ -25,6 +25,8 @@ from relwatch.models.systems.behaviour.transitions import Cue, Occasion
 
 _FINEST = 80
 """Doublings from the origin of a Weibull law, whose hazard may be infinite there."""
+_SETTLED = 8
+"""Doublings, most of which then follow the quick changes after the start."""
 _MOST_JUMPS = 20_000
 _NUDGE = 1e-10
 
@@ -76,6 +78,15 @@ class Timeline:
         segment = np.repeat(np.arange(len(offsets)), list(map(len, offsets)))
         panels = np.concatenate(firsts)[:, None] + np.arange(self.steps + 1)
         return _Mesh(np.concatenate(offsets), segment, panels, np.concatenate(widths))
+
+    def coarse(self, steps: int | None = None) -> "Timeline":
+        """With fewer steps per panel, and without the room that `fastest` leaves for faster draws.
+
+        Two steps do for a curve that has one long stretch to settle in, and for any mean.
+        """
+        settles = len(self.segments) == 1 and self.segments[0].doublings >= _SETTLED
+        segments = (own._replace(doublings=max(own.doublings - 2, 0)) for own in self.segments)
+        return replace(self, segments=tuple(segments), steps=steps or (2 if settles else 4))
 
     @property
     def points(self) -> int:
@@ -234,6 +245,9 @@ class Rhythm(NamedTuple):
     @property
     def points(self) -> int:
         return sum(line.points for line in self if line) or 1
+
+    def coarse(self) -> "Rhythm":
+        return Rhythm(*(line and line.coarse(2) for line in self))
 
 
 def rhythm(schedule: Schedule, fastest: float) -> Rhythm:

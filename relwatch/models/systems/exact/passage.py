@@ -8,6 +8,7 @@ from relwatch.models.arrays import Array
 from relwatch.models.estimates.posterior import Values
 from relwatch.models.systems.chains.batch import Batch, ratio
 from relwatch.models.systems.chains.chain import TooLargeError
+from relwatch.models.systems.chains.coarse import OverTime
 from relwatch.models.systems.chains.curves import until_stopped
 from relwatch.models.systems.chains.lifetime import mean_life
 from relwatch.models.systems.chains.timeline import Timeline
@@ -17,7 +18,7 @@ from relwatch.models.systems.model import SystemModel, averaging_notes
 from relwatch.models.systems.question import Figure, Sample
 
 
-class Joint:
+class Joint(OverTime):
     """The unreliability over the trace's horizon or, for a `whole_life`, the MTTF."""
 
     def __init__(self, model: SystemModel, trace: Trace, *, whole_life: bool) -> None:
@@ -28,7 +29,13 @@ class Joint:
             raise TooLargeError
         self._trace, (self._shelf, self._stop), self._whole_life = trace, joint, whole_life
         self.notes = averaging_notes(trace.variant.averaged)
+        self._model, self.present = model, trace.present
         self.work = self._shelf.work(trace.line)
+
+    def _coarsened(self) -> "Joint | None":
+        if self._whole_life or not isinstance(rough := self._trace.coarse, Trace):
+            return None
+        return Joint(self._model, rough, whole_life=False)
 
     def _hazard(self, values: Values, draws: int, line: Timeline) -> Array:
         def solver(batch: Batch, _view: View) -> Array:
@@ -59,13 +66,14 @@ class Joint:
         }
 
 
-class FromIntensity:
+class FromIntensity(OverTime):
     """The same from the failure intensity h: R = exp(−∫h), and in the long run MTTF = 1 / mean h.
 
     That is exact for a system that only worsens, and otherwise forgets which state it is up in.
     """
 
-    def __init__(self, trace: Trace, *, whole_life: bool) -> None:
+    def __init__(self, model: SystemModel, trace: Trace, *, whole_life: bool) -> None:
+        self._model, self.present, self._whole_life = model, trace.present, whole_life
         self._trace, self._integrates = trace, whole_life and trace.rhythm is None
         if self._integrates and trace.slow:
             raise TooLargeError
@@ -75,6 +83,11 @@ class FromIntensity:
             "approximate."
         )
         self.notes: Sequence[str] = [*trace.notes, *([] if trace.groups.only_worsens else [told])]
+
+    def _coarsened(self) -> "FromIntensity | None":
+        if self._integrates or not isinstance(rough := self._trace.coarse, Trace):
+            return None
+        return FromIntensity(self._model, rough, whole_life=self._whole_life)
 
     def sample(self, values: Values, draws: int) -> Sample:
         trace = self._trace

@@ -6,6 +6,7 @@ that clock. Averaging over time and phase multiplies first and averages afterwar
 """
 
 from collections.abc import Callable, Iterator, Sequence
+from copy import copy
 from dataclasses import replace
 from functools import cached_property
 from typing import NamedTuple
@@ -22,6 +23,7 @@ from relwatch.models.systems.ceilings import ceilings, crowding
 from relwatch.models.systems.chains import curves
 from relwatch.models.systems.chains.batch import Batch
 from relwatch.models.systems.chains.chain import DENSE_STATES, TooLargeError
+from relwatch.models.systems.chains.coarse import OverTime
 from relwatch.models.systems.chains.curves import hazard_of
 from relwatch.models.systems.chains.present import Present, distribution, from_now
 from relwatch.models.systems.chains.shelf import Shelf, in_chunks
@@ -53,7 +55,7 @@ class Course(NamedTuple):
     intensity: Array
 
 
-class Trace:
+class Trace(OverTime):
     """With no `length_h` it is the long run."""
 
     def __init__(
@@ -87,6 +89,15 @@ class Trace:
     @cached_property
     def fastest(self) -> float:
         return self.groups.shelf.fastest(self._means, min(len(self.groups.shelf), 4))
+
+    def _coarsened(self) -> "Trace | None":
+        if self.line is None:
+            return None
+        other = copy(self)
+        other.rhythm = self.rhythm and self.rhythm.coarse()
+        other.line = other.rhythm.period if other.rhythm else self.line.coarse()
+        other._samples = {}
+        return other
 
     def line_of(self, length_h: float) -> Timeline:
         ages_h = self.present.ages_h if self.present else None

@@ -45,14 +45,18 @@ class CutModel:
         self.kept = tuple(tuple(model.leaves[variable] for variable in cut) for cut in chosen)
         self.singles = tuple((leaf,) for leaf in model.leaves)
         self.independent = len(self._groups) == len(model.leaves)
+        self._schedules: dict[tuple[Leaves, bool], Schedule] = {}
         self._compiled = lru_cache(maxsize=64)(partial(Cuts, self.plant))
 
     def cuts(self, cuts: tuple[Leaves, ...], variant: Variant) -> Cuts:
         return self._compiled(cuts, variant)
 
     def schedule(self, leaves: Iterable[str], variant: Variant) -> Schedule:
-        members = members_for(self.plant, leaves, whole=False)
-        return schedule(self.plant, members, test_outages=variant.test_outages)
+        key = tuple(leaves), variant.test_outages
+        if key not in self._schedules:
+            members = members_for(self.plant, key[0], whole=False)
+            self._schedules[key] = schedule(self.plant, members, test_outages=key[1])
+        return self._schedules[key]
 
     def most_jumps(self, cuts: int) -> int:
         """How many a timeline may have when this many cuts are followed on it."""

@@ -1,8 +1,8 @@
 """Sums over cut sets over time: from new, from the present state, and until the first failure."""
 
 from collections.abc import Callable
+from copy import copy
 from dataclasses import replace
-from functools import cached_property
 
 import numpy as np
 
@@ -13,6 +13,7 @@ from relwatch.models.systems.behaviour.sheet import Variant
 from relwatch.models.systems.behaviour.transitions import Occasion
 from relwatch.models.systems.chains.batch import ratio
 from relwatch.models.systems.chains.chain import TooLargeError
+from relwatch.models.systems.chains.coarse import OverTime
 from relwatch.models.systems.chains.curves import hazard_of
 from relwatch.models.systems.chains.lifetime import mean_life
 from relwatch.models.systems.chains.present import Present, from_now
@@ -79,7 +80,7 @@ class _Curves:
         return Course(*np.add(course, [down, falls, frequency, leaps]))
 
 
-class Horizon:
+class Horizon(OverTime):
     """A stretch of time that starts with everything new, or in the `present` state."""
 
     def __init__(
@@ -90,7 +91,9 @@ class Horizon:
         length_h: float,
         present: Present | None,
     ) -> None:
-        self._model, self._means, self._present = model, means, present
+        self._model, self._cut_model = model.system, model
+        self._means, self.present = means, present
+        self._at_means: Course | None = None
         wanted = from_now(model.schedule(model.system.leaves, variant), present)
         kept = thinned(wanted, model.most_jumps(len(model.kept)), length_h)
         self._variant = replace(variant, averaged=averaged(wanted, kept))
@@ -108,15 +111,19 @@ class Horizon:
 
     @property
     def per_cut(self) -> Array:
-        cuts = self._model.cuts(self._model.kept, self._variant)
-        return self._line.mean(cuts.over_time(self._means, 1, self._line, self._present)[0, :, 0])
+        cuts = self._cut_model.cuts(self._cut_model.kept, self._variant)
+        return self._line.mean(cuts.over_time(self._means, 1, self._line, self.present)[0, :, 0])
+
+    def _coarsened(self) -> "Horizon":
+        other = copy(self)
+        other._line, other._at_means = self._line.coarse(), None
+        return other
 
     def _course(self, values: Values, draws: int) -> Course:
-        return self._curves.course(values, draws, self._line, self._present)
-
-    @cached_property
-    def _point(self) -> Course:
-        return self._course(self._means, 1)
+        if values is not self._means:
+            return self._curves.course(values, draws, self._line, self.present)
+        self._at_means = self._at_means or self._curves.course(values, 1, self._line, self.present)
+        return self._at_means
 
     def _down(self, course: Course) -> Array:
         # The sum over cuts can exceed the probability of having failed at all. Q(t) cannot.
@@ -124,7 +131,7 @@ class Horizon:
 
     def sample(self, values: Values, draws: int) -> Sample:
         line = self._line
-        course = self._point if values is self._means else self._course(values, draws)
+        course = self._course(values, draws)
         down = self._down(course)
         return {
             Figure.MEAN_DOWN: np.minimum(line.mean(down), 1),
@@ -134,17 +141,17 @@ class Horizon:
             + course.leaps.sum(axis=1) / line.length_h,
             Figure.UNRELIABILITY: -np.expm1(-course.hazard[:, -1]),
             Figure.TIME_UP: line.integral(np.exp(-course.hazard)),
-        } | ({Figure.BAND: band(line.times_h, down)} if self._present else {})
+        } | ({Figure.BAND: band(line.times_h, down)} if self.present else {})
 
     def details(self) -> Details:
-        model, line, singles = self._model, self._line, self._curves.singles
-        q = singles.over_time(self._means, 1, line, self._present)[0, :, 0]
+        model, line, singles = self._cut_model, self._line, self._curves.singles
+        q = singles.over_time(self._means, 1, line, self.present)[0, :, 0]
         return Details(
             line,
-            self._down(self._point)[0],
+            self._down(self._course(self._means, 1))[0],
             line.mean(q),
             q[:, -1],
-            singles.hidden_at_end(self._means, line, self._present),
+            singles.hidden_at_end(self._means, line, self.present),
             lambda: of_independent(model.system, model.structure, np.clip(line.mean(q), 0, 1)),
         )
 
