@@ -43,6 +43,8 @@ class Times:
                 days.setdefault(text[:7], text)
             self.order = date_order(days.values())
         self._midnights: dict[tuple[str, str | None], Instant | None] = {}
+        self._days: dict[str, Instant] = {}
+        self._clocks: dict[str, int] = {}
 
     def column(self, texts: Sequence[str]) -> list[Time]:
         found: list[Time] = []
@@ -68,12 +70,17 @@ class Times:
 
     def _instant(self, text: str) -> Instant:
         """As `instant`, which is asked only once for each day on which the clocks stay."""
+        midnight, clock = self._days.get(text[:-8]), self._clocks.get(text[-8:])
+        if midnight is not None and clock is not None:
+            return midnight + clock
         if match := _USUAL.fullmatch(text):
             day, hour, minute, second, fraction, offset = match.groups()
             if (day, offset) not in self._midnights:
                 self._midnights[day, offset] = self._midnight(day, offset or "")
             if (midnight := self._midnights[day, offset]) is not None:
                 seconds = int(hour) * 3600 + int(minute) * 60 + int(second or 0)
+                if second and len(hour) == 2 and not (fraction or offset):
+                    self._days[text[:-8]], self._clocks[text[-8:]] = midnight, seconds * SECOND
                 return (
                     midnight
                     + seconds * SECOND

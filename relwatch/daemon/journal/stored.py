@@ -18,6 +18,7 @@ COLUMNS = ("time", "kind", "component", "id", "outage", "feed")
 
 Row = tuple[int, str, int, str, str, str, str, str]
 """Time, component and digest, which identify it, then kind, id, outage, feed and detail."""
+_ROW, _REQUIRED = ("time", "component", "digest", "kind", "id", "outage", "feed", "detail"), 4
 
 _VARYING = ("id", "note", "outage", "time", "value")
 """In the order of an event's content."""
@@ -90,14 +91,20 @@ def _around(steady: tuple[Any, ...], *absent: bool) -> tuple[str, list[str], lis
 
 def store(connection: sqlite3.Connection, batch: int, rows: Sequence[Row]) -> tuple[int, list[int]]:
     """How many were new, and the positions of the others. New positions are dense and in order."""
-    stored, known = 0, list[int]()
+    start, known = _newest(connection), list[int]()
     for first in range(0, len(rows), _ROWS_AT_ONCE):
-        some = rows[first : first + _ROWS_AT_ONCE]
+        some, before = rows[first : first + _ROWS_AT_ONCE], _newest(connection)
         try:
-            stored += _insert(connection, batch, some)
-        except sqlite3.IntegrityError:  # which has undone that statement and nothing else
-            stored += _insert(connection, batch, _new(connection, some, known))
-    return stored, known
+            _insert(connection, batch, some)
+        except sqlite3.IntegrityError:  # the rows before the known one are in
+            _insert(
+                connection, batch, _new(connection, some[_newest(connection) - before :], known)
+            )
+    return _newest(connection) - start, known
+
+
+def _newest(connection: sqlite3.Connection) -> int:
+    return int(connection.execute("SELECT max(position) FROM events").fetchone()[0] or 0)
 
 
 def unknown(connection: sqlite3.Connection, rows: Sequence[Row]) -> int:
@@ -107,16 +114,21 @@ def unknown(connection: sqlite3.Connection, rows: Sequence[Row]) -> int:
     return sum(len(_new(connection, distinct[at : at + _ROWS_AT_ONCE], [])) for at in firsts)
 
 
-def _insert(connection: sqlite3.Connection, batch: int, rows: Sequence[Row]) -> int:
-    if rows:
-        # Python binds None several times slower than text.
-        optional = ", nullif(?, '')" * 4
-        connection.execute(
-            "INSERT INTO events (time, component, digest, kind, id, outage, feed, detail, batch)"
-            f" VALUES {', '.join([f'(?, ?, ?, ?{optional}, {batch})'] * len(rows))}",
-            tuple(chain.from_iterable(rows)),
-        )
-    return len(rows)
+def _insert(connection: sqlite3.Connection, batch: int, rows: Sequence[Row]) -> None:
+    """With OR FAIL and no function in it, SQLite need not copy each page to be able to undo it."""
+    if not rows:
+        return
+    # Python binds None several times slower than text, so empty columns are left out.
+    columns = {
+        name: own if place < _REQUIRED or all(own) else [cell or None for cell in own]
+        for place, (name, own) in enumerate(zip(_ROW, zip(*rows, strict=True), strict=True))
+        if place < _REQUIRED or any(own)
+    }
+    connection.execute(
+        f"INSERT OR FAIL INTO events ({', '.join(columns)}, batch)"
+        f" VALUES {', '.join(['(' + '?, ' * len(columns) + f'{batch})'] * len(rows))}",
+        tuple(chain.from_iterable(zip(*columns.values(), strict=True))),
+    )
 
 
 def _new(connection: sqlite3.Connection, rows: Sequence[Row], known: list[int]) -> list[Row]:
