@@ -194,13 +194,18 @@ class Counter(Channel[int]):
 
     def _rise(self, last: int, value: int) -> int:
         before_zero, self._before_zero = self._before_zero, last if value == 0 else 0
-        if last == 0 and value >= before_zero / 2:
-            # A controller that starts up may show 0 for a moment, and then its old total.
+        wraps_at = self.rule.wraps_at
+        if self.rule.resets:
+            return value - last if value >= last else value
+        # A controller that starts up may show 0 for a moment, and then its old total. So only the
+        # value after a 0 tells that from a reset or a wrap.
+        if value == 0:
+            return 0
+        if last == 0 and (value >= before_zero / 2 or (wraps_at and before_zero > wraps_at * 0.9)):
             last = before_zero
         if value >= last:
             return value - last
-        if (wraps_at := self.rule.wraps_at) and last - value > wraps_at * 0.9:
-            self._before_zero = 0
+        if wraps_at and last - value > wraps_at * 0.9:
             return value + wraps_at - last
         # A reset counts from zero. A smaller fall is an old total that was loaded again.
         return value if value < last / 2 else 0

@@ -24,6 +24,7 @@ _BELONGS_TO = {
     "debounce": ("status", "modes"),
     "bit": ("status", "modes"),
     "wraps_at": ("counter",),
+    "resets": ("counter",),
     **dict.fromkeys(("unit", "scale", "offset", "deadband", "repeat"), ("reading",)),
 }
 _OPPOSITES = {
@@ -63,6 +64,7 @@ class Rule(Form):
     deadband: Annotated[float, Field(ge=0)] | None = None
     repeat: Hours = 10 / 60
     wraps_at: Annotated[int, Field(ge=2)] | None = None
+    resets: bool = False
     timeout: Hours | None = None
 
     @property

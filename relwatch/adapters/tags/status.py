@@ -122,6 +122,10 @@ class Marks:
         for number, (start, word) in enumerate(changes, 1):
             is_open = number == len(changes)
             end = self.through if is_open else changes[number].time
+            if last is not None and last.word in _OUTAGES and word not in _OUTAGES:
+                # An outage ends once it has stayed away, however the other words alternate.
+                again = (mark.time for mark in changes[number:] if mark.word in _OUTAGES)
+                end = next(again, self.through)
             if end - start >= self.debounce and (last is None or word != last.word):
                 time = start
                 if self.found and self.found[0] == start and (is_open or end > self.found[1]):

@@ -12,6 +12,9 @@ from relwatch.models.instants import Instant
 _NUMBER = r"[-+]?(?:\d+\.?\d*|\.\d+)(?:e[-+]?\d{1,3})?"
 _RANGE = re.compile(rf"({_NUMBER})\s*\.\.\s*({_NUMBER})")
 _IS_NUMBER = re.compile(_NUMBER).fullmatch
+_MISSPELT = re.compile(
+    rf"{_NUMBER}\s*(?:[-–,;|]|to|or)\s*{_NUMBER}.*|[<>!=]=?\s*{_NUMBER}|0x[0-9a-f]+"
+).fullmatch
 _TRUTH = {"true": 1, "false": 0}
 _LONGEST_NUMBER = 40
 ANY_OTHER = "*"
@@ -98,8 +101,15 @@ class Table:
             for text in texts:
                 if ends := _RANGE.fullmatch(text.strip().lower()):
                     self._add_range(float(ends[1]), float(ends[2]), word, text)
+                elif _MISSPELT(text.strip().lower()):
+                    raise ValueError(
+                        f'"{text}" would match only that very text. Write a range as 10..19, '
+                        "several values as [2, 3], and numbers in decimal."
+                    )
                 elif (other := self.values.setdefault(plain(text), word)) != word:
                     raise ValueError(f'"{text}" means both {other} and {word}. Keep one.')
+        self._has_words = not self.ranges and len(self.values) == 1
+        self._has_words |= any(isinstance(own, str) for own in self.values.keys() - {ANY_OTHER})
 
     def _add_range(self, low: float, high: float, word: str, text: str) -> None:
         if low > high:
@@ -112,6 +122,8 @@ class Table:
     def word(self, value: object) -> str | None:
         if (found := plain(value)) in self.values:
             return self.values[found]
+        if isinstance(found, str) and not (found and self._has_words):
+            return None  # among numbers, "*" stands for a number
         ranges = [] if isinstance(found, str) else self.ranges
         within = (word for low, high, word in ranges if low <= float(found) <= high)
         return next(within, self.values.get(ANY_OTHER))

@@ -11,6 +11,7 @@ from relwatch.daemon.cli.terminal import existing_journal, flag, warn
 from relwatch.daemon.cycle import assess_at
 from relwatch.daemon.journal import ledger_file
 from relwatch.daemon.journal.feeds import PRESUMED_DEAD, Feeds
+from relwatch.daemon.journal.imports import Imports
 from relwatch.daemon.loading import is_fault_tree, load_plant
 from relwatch.daemon.resources import Resources
 from relwatch.daemon.summary import plain_console, summary
@@ -100,6 +101,7 @@ def assessed(
             assessment, _ = assess_at(Assessor(plant), journal, ledger, equipped, moment, position)
         if not journal.position():
             warn([f"The journal in {data} is empty."])
+        warn(Imports(journal).doubts())
         if quarantined := journal.quarantine.count():
             warn([f'{quarantined:,} in the quarantine. See "relwatch quarantine --data {data}".'])
     return assessment

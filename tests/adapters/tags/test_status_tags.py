@@ -254,3 +254,24 @@ def test_a_thousand_tags_by_two_rules_and_an_exception(bench):
     health = feed.feed.health()
     assert (health.tags, health.unknown_tags) == (1000, 0)
     assert health.warnings == ["Tags are read for 1 component not in the plant file: P-0."]
+
+
+def test_an_outage_ends_although_the_machine_then_cycles_faster_than_the_debounce(bench):
+    feed = bench(SLOW | {"status": {"stopped": 0, "running": 1, "failed": 2}})
+    for time, value in [(0, 1), (100, 2), *((200 + 3 * n, n % 2) for n in range(100))]:
+        feed.send(time, value)
+    assert feed.outages() == [(100, 200)]
+
+
+@pytest.mark.parametrize("text", ["10-19", "2, 3", ">0", "0x10"])
+def test_a_value_that_looks_like_a_range_or_a_list_is_refused(bench, text):
+    with pytest.raises(ValueError, match="would match only that very text"):
+        bench(STATE | {"status": {"failed": text, "up": "*"}})
+
+
+@pytest.mark.parametrize("value", ["NaN", "", "0,0", '{"a":'])
+def test_among_numbers_a_star_does_not_take_in_what_is_unreadable(bench, value):
+    feed = bench(STATE | {"status": {"up": 0, "failed": "*"}})
+    for time, sent in enumerate([0, value, 0, 7, 0]):
+        feed.send(10 * time, sent)
+    assert (feed.outages(), feed.gaps()) == ([(30, 40)], [(10, 20)])
