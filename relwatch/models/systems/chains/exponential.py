@@ -12,7 +12,7 @@ from relwatch.models.arrays import Array
 from relwatch.models.systems.chains.stacks import diagonal, laid_out, product
 
 _JUMPS_PER_STEP = 0.25
-_TERMS = 12
+_TERMS, _STRIDE = 12, 3
 
 
 def transition_matrix(rates: Array, duration: float | Array) -> Array:
@@ -45,14 +45,23 @@ def _exponential(
     step = rates * span[:, :, None]
     diagonal(step)[:] = fastest - leaving
     step *= 0.5**squarings
-    # Horner's rule for the series of exp(step). The factor exp(-fastest) is left to `rescale`.
-    matrix = step / _TERMS
-    for term in range(_TERMS - 1, 0, -1):
-        diagonal(matrix)[:] += 1
-        matrix = product(step, matrix)
-        matrix /= term
-    diagonal(matrix)[:] += 1
-    matrix = rescale(matrix)
+    matrix = rescale(_series(step))  # the factor exp(-fastest) is left to `rescale`
     for _ in range(squarings):
         matrix = rescale(product(matrix, matrix))
+    return matrix
+
+
+def _series(step: Array) -> Array:
+    """That of exp(step), by Horner's rule in a power of it (Paterson and Stockmeyer)."""
+    powers = [step]
+    while len(powers) < _STRIDE:
+        powers.append(product(powers[-1], step))
+    *lower, stride = powers
+    matrix = stride * (1 / math.factorial(_TERMS))
+    for first in range(_TERMS - _STRIDE, -1, -_STRIDE):
+        for term, power in enumerate(lower, first + 1):
+            matrix += power * (1 / math.factorial(term))
+        diagonal(matrix)[:] += 1 / math.factorial(first)
+        if first:
+            matrix = product(stride, matrix)
     return matrix
