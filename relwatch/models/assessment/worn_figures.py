@@ -2,11 +2,22 @@
 
 from dataclasses import replace
 
+from relwatch.models.estimates.learning import Learned
+from relwatch.models.estimates.posterior import Posteriors
+from relwatch.models.systems.chains.present import Present
 from relwatch.models.systems.figures import SystemFigures
 from relwatch.models.systems.methods import Compiled
 from relwatch.models.systems.question import Question
 from relwatch.models.systems.solver import Study
 from relwatch.models.wear.ledger import Wear
+from relwatch.models.wear.renewed import learned_lives
+
+
+def posteriors_of(learned: Learned, wear: Wear, present: Present) -> Posteriors:
+    """All that the solvers take, with the rates over the horizon."""
+    sound_h = {name: max(hours for hours, _ in own) for name, own in present.checks.items()}
+    aged = {**learned_lives(learned, sound_h), **(wear.so_far(sound_h) if wear.so_far else {})}
+    return {**learned.posteriors, **aged, **wear.posteriors, **wear.forecast}
 
 
 def figures_of(compiled: Compiled, question: Question, wear: Wear) -> SystemFigures:

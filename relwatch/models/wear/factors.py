@@ -15,6 +15,7 @@ import numpy as np
 from relwatch.models.arrays import Array
 from relwatch.models.estimates.pooling import factors
 from relwatch.models.estimates.posterior import Posterior
+from relwatch.models.wear.hidden import unchecked
 from relwatch.models.wear.past import Past
 
 _Key = tuple[str, str]
@@ -42,7 +43,7 @@ class _Failures(NamedTuple):
 def learned_factors(past: Past) -> tuple[Mapping[str, Mapping[str, Evidence]], dict[str, int]]:
     """And per component, the failures that came when their mechanisms had no hazard."""
     failures = {name: _failures(past, name) for name in past.tracks}
-    exposures = {(c, m): own.exposure for c, of in past.tracks.items() for m, own in of.items()}
+    exposures = {(c, m): _exposure(past, c, m) for c, of in past.tracks.items() for m in of}
     pools: dict[str, list[_Key]] = defaultdict(list)
     for key in exposures:
         pools[_pool(past, *key)].append(key)
@@ -58,6 +59,15 @@ def learned_factors(past: Past) -> tuple[Mapping[str, Mapping[str, Evidence]], d
         for name, tracks in past.tracks.items()
     }
     return evidence, {name: own.unexplained for name, own in failures.items() if own.unexplained}
+
+
+def _exposure(past: Past, name: str, mechanism: str) -> float:
+    track = past.tracks[name][mechanism]
+    mode = past.plant.modes[track.mechanism.mode]
+    if not (spans := unchecked(past.record, name, mode)):
+        return track.exposure
+    reached = track.exposure_until(past.hours(edge for span in spans for edge in span))
+    return max(track.exposure - (1 - mode.coverage) * float(np.diff(reached)[::2].sum()), 0.0)
 
 
 def _shape(past: Past, key: _Key) -> float:

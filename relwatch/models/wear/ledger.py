@@ -5,8 +5,9 @@ late event or a corrected law changes the past as well.
 """
 
 import math
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -29,6 +30,7 @@ from relwatch.models.wear.equivalent import (
 from relwatch.models.wear.factors import Evidence, learned_factors
 from relwatch.models.wear.feedback import tracks_of
 from relwatch.models.wear.future import service_ahead
+from relwatch.models.wear.hidden import rates_so_far
 from relwatch.models.wear.life import Life
 from relwatch.models.wear.past import Past
 from relwatch.models.wear.results import ComponentWear, CounterResult, MechanismWear
@@ -59,6 +61,8 @@ class Wear:
     """For a simulation."""
     lives: Mapping[str, Lives] = field(default_factory=dict)
     warnings: tuple[str, ...] = ()
+    so_far: Callable[[Mapping[str, float]], Posteriors] | None = field(default=None, compare=False)
+    """The rates at which failures may have hidden, given when each component was last sound."""
 
 
 def wear_of(plant: Plant, record: Record, horizon_h: float) -> Wear:
@@ -90,7 +94,13 @@ def wear_of(plant: Plant, record: Record, horizon_h: float) -> Wear:
     }
     told = (*doubts(past, evidence, unexplained, forecast), *of_forecast(start.operation))
     return Wear(
-        components, thetas | _keyed(long_run), _keyed(forecast), left_to_standby(start), lives, told
+        components,
+        thetas | _keyed(long_run),
+        _keyed(forecast),
+        left_to_standby(start),
+        lives,
+        told,
+        partial(rates_so_far, past, factors),
     )
 
 

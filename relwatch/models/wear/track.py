@@ -148,7 +148,19 @@ class Track:
     def exposure(self) -> float:
         """The part of all that hazard which fell in known time."""
         first, last = self._limits
-        return float((last - first) @ (self._up & ~self._service.unknown.at(self._starts)))
+        return float((last - first) @ self._watched)
+
+    @cached_property
+    def _watched(self) -> NDArray[np.bool_]:
+        return np.asarray(self._up & ~self._service.unknown.at(self._starts))
+
+    def exposure_until(self, times: Array) -> Array:
+        first, last = self._limits
+        times = np.clip(times, self._service.start, self._service.end)
+        segments = np.searchsorted(self._starts, times, side="right") - 1
+        before = np.append(0, np.cumsum((last - first) * self._watched))[segments]
+        gained = self.spent(times) - self._before[segments]
+        return np.asarray(before + gained * self._watched[segments])
 
     @property
     def wear(self) -> float:

@@ -41,8 +41,11 @@ from relwatch.models.systems.behaviour.transitions import (
     between,
 )
 from relwatch.models.wear.blend import blended, carried
+from relwatch.models.wear.parameters import human_rate, life_factor, life_pace
 from relwatch.models.wear.start import Progress, Start
 
+REPAIR = " repair"
+"""After the name of a mode, that of the clock of its `repair_law`."""
 LINEAR = Weibull(1, 1)
 """Its cumulative hazard is its age."""
 
@@ -55,6 +58,8 @@ class Origin:
     ages_h: Mapping[str, float] = field(default_factory=dict)
     failed: Mapping[str, tuple[float, int]] = field(default_factory=dict)
     """For how long each has been down for repair, and the number of its mode."""
+    erring: frozenset[str] = frozenset()
+    """The modes with a human rate beside their life."""
 
 
 @dataclass(frozen=True)
@@ -114,13 +119,19 @@ class AgeingLifeCycle(LifeCycle):
         )
 
     def _renewed_life(self, number: int, mode: Mode, rate: Quantity) -> None:
-        """Its time runs as much faster as its rate has been learned to be higher."""
+        """Stress speeds its time up, and θ multiplies its hazard. Neither moves `replace_at`."""
         laws, age_h = mode.renewed_life, self._origin.ages_h.get(self.component.name, 0.0)
-        pace = formula("over", rate, effective_rate(laws, mode.replace_at_h))
-        clocks = [Clock(mode.name, Competing(laws) if laws[1:] else laws[0], age_h, pace)]
+        pace: Quantity = life_pace(mode.name)
+        if rate != (whole := Parameter(Role.FAILURE_RATE, mode.name)):
+            # A common cause's beta takes its share.
+            pace = formula("times", pace, formula("over", rate, whole))
+        law = Competing(laws) if laws[1:] else laws[0]
+        clocks = [Clock(mode.name, law, age_h, pace, life_factor(mode.name))]
+        if mode.name in self._origin.erring:
+            super().fails(number, human_rate(mode.name))
         if mode.replace_at_h < math.inf:
             due = Uniform(mode.replace_at_h, mode.replace_at_h)
-            clocks.append(Clock(f"{mode.name} replaced", due, age_h, pace))
+            clocks.append(Clock(f"{mode.name} replaced", due, age_h))
         for duty, factor in self.duties:
             self._wears_out(number, clocks[0], clocks[0].law, factor, duty)
             for timer in clocks[1:]:
@@ -140,7 +151,7 @@ class AgeingLifeCycle(LifeCycle):
         done_h = down_h if its_mode == number and self.line is None else 0.0
         stated = effective_rate([mode.repair_law], math.inf)
         pace = formula("over", sheet.quantities[rate.rate], stated)
-        clock = Clock(f"{mode.name} repair", mode.repair_law, done_h, pace, restarts=True)
+        clock = Clock(mode.name + REPAIR, mode.repair_law, done_h, pace, restarts=True)
         sheet.transitions[repair] = sheet.transitions[repair]._replace(
             delay=Timed(clock, clock.law)
         )

@@ -29,6 +29,7 @@ from relwatch.models.systems.simulation.sampling import (
 )
 from relwatch.models.systems.simulation.scenario import Scenario
 from relwatch.models.systems.simulation.statistics import Lives, relative_error
+from relwatch.models.wear.renewed import designed_lives
 from relwatch.models.wear.start import Start
 
 _USUAL_DRAWS, _SHARE_PER_DRAW, _FEWEST_PER_DRAW = 100, 1 / 50, 20
@@ -79,7 +80,11 @@ class Runs:
         )
         self.effort = question.effort or Effort()
         self._sampler = Sampler(self.effort, question.seed, model.system.name)
-        self._means = posterior.means(question.posteriors)
+        self._posteriors = {
+            **designed_lives(model.plant, question.posteriors),
+            **question.posteriors,
+        }
+        self._means = posterior.means(self._posteriors)
         self._wear = question.wear or Start(model.plant.operation)
         self.strategies = {} if only_point else self._wear.operation.strategies
         self.notes: dict[str, None] = {}
@@ -113,7 +118,7 @@ class Runs:
         scenario, tally = run.scenarios[0], run.tallies[0]
         if self._only_point or not self.draws or math.isinf(run.error):
             return run
-        values = posterior.draws(question.posteriors, self.draws, question.seed)
+        values = posterior.draws(self._posteriors, self.draws, question.seed)
         if not scenario.varies(values):
             return replace(run, drawn=[tally] * self.draws)
         # A draw gets seven times the standard error that was asked for, or less if that is cheap.

@@ -1,11 +1,12 @@
 """One system, from one starting point and under one way of running it, ready to simulate."""
 
 from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
 
 import numpy as np
 
 from relwatch.models.estimates.posterior import Values
-from relwatch.models.systems.behaviour.ageing import Origin
+from relwatch.models.systems.behaviour.ageing import REPAIR, Origin
 from relwatch.models.systems.behaviour.dependence import Leaves
 from relwatch.models.systems.behaviour.duties import OperatedGroup
 from relwatch.models.systems.behaviour.group import schedule
@@ -19,9 +20,12 @@ from relwatch.models.systems.simulation.assembly import Assembly
 from relwatch.models.systems.simulation.cues import resolve_signals
 from relwatch.models.systems.simulation.layout import Program
 from relwatch.models.systems.simulation.opening import Opening
+from relwatch.models.wear.parameters import human_rate
 from relwatch.models.wear.start import Start
 
 _FASTEST = 1e200
+_OUTLASTED = 20.0
+"""A cumulative hazard at which a repair has shown that it does not follow its law."""
 
 
 class Scenario:
@@ -38,6 +42,8 @@ class Scenario:
     ) -> None:
         plant = model.plant
         origin = Origin(wear, present.ages_h, present.failed) if present else Origin(wear)
+        lives = (name for name, mode in plant.modes.items() if mode.renewed_life)
+        origin = replace(origin, erring=frozenset(n for n in lives if means(human_rate(n)).any()))
         group = OperatedGroup(plant, model.leaves, variant, origin)
         self.opening = Opening(group, present, means) if present else None
         self.members, places = group.members, {name: n for n, name in enumerate(group.members)}
@@ -70,7 +76,19 @@ class Scenario:
         self._program = made.program(
             top, self.leaves.values(), [[self.leaves[leaf] for leaf in cut] for cut in cuts]
         )
+        self._repairs = {
+            number: own
+            for number, own in enumerate(made.clocks)
+            if own.restarts and own.age_h and own.name.endswith(REPAIR)
+        }
+        """The clocks of those that are under way."""
         (self.at_means,) = self.programs(means, 1)
+        self.overdue = [
+            own.name.removesuffix(REPAIR)
+            for number, own in self._repairs.items()
+            if not self.at_means.clocks["start_age"][number]
+        ]
+        """The modes whose repair has outlasted its law, and starts afresh."""
 
     def _failures(self, group: OperatedGroup) -> Iterator[int]:
         while_up: Mapping[int, object] = {unit.phase: unit.at(UP) for unit in group.units.values()}
@@ -105,6 +123,9 @@ class Scenario:
             own = program._replace(clocks=program.clocks.copy(), branches=program.branches.copy())
             own.clocks["pace"] = np.minimum(paces[:, draw], _FASTEST)
             own.clocks["start_age"] = own.clocks["pace"] * ages_h
+            for number, clock in self._repairs.items():
+                if clock.law.cumulative(own.clocks["start_age"][[number]])[0] > _OUTLASTED:
+                    own.clocks["start_age"][number] = 0
             own.clocks["factor"] = factors[:, draw]
             own.branches["chance"] *= scales[:, draw]
             yield own

@@ -198,6 +198,12 @@ class SimulatedStudy:
                     f"In the {task}, {cut_short:,} histories had not failed when they ran out of "
                     "events. The mean takes them to go on as the others did, or is a lower bound."
                 )
+            if overdue := run.scenarios[0].overdue:
+                told = (
+                    f"The repair of {listing(overdue)} has outlasted its law, so a whole repair "
+                    "time is drawn from now. It may well take longer."
+                )
+                runs.notes[told] = None
             if run.scenarios[0].opening and run.scenarios[0].opening.truncated:
                 runs.notes["The present state leaves out very many failures hidden at once."] = None
         noise = {task: own for task, own in runs.noise.items() if own > 0.01}
