@@ -29,7 +29,7 @@ _WRITTEN = re.compile(
     r"(?:(?:[\s,t_-]+|,? (?:at|um) )"
     r"(?P<hour>\d{1,2})[:.](?P<minute>\d\d)(?:[:.](?P<second>\d\d(?:[.,]\d+)?))?"
     r"\s*(?P<half>[ap]\.?m\.?)?\s*(?:uhr)?\s*(?P<zone>z|[a-z]{3,4})?"
-    r"\s*(?P<offset>[-+]\d\d:?(?:\d\d)?)?)?"
+    r"\s*(?P<offset>[-+]\d\d:?(?:\d\d)?|(?<=gmt|utc)[-+]\d)?)?"
 )
 _ORDINAL = re.compile(r"(?<=\d)(st|nd|rd|th)\b")
 _NOT_ISO = re.compile(r"\d+|.{10}(.\d\d\.\d|[-+]\d).*")
@@ -122,8 +122,8 @@ def _written(text: str, zone: tzinfo, order: DateOrder | None) -> datetime:
         hour = hour % 12 + (12 if match["half"].startswith("p") else 0)
     try:
         stated = None
-        if match["offset"]:
-            stated = datetime.fromisoformat(f"2000-01-01T00:00{match['offset']}").tzinfo
+        if offset := match["offset"]:
+            stated = datetime.fromisoformat(f"2000-01-01T00:00{offset.zfill(3)}").tzinfo
         midnight = datetime(int(year), int(month), int(day), tzinfo=stated)
         moment = midnight + timedelta(hours=hour, minutes=minute, seconds=second)
     except (ValueError, OverflowError):

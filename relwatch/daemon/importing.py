@@ -14,6 +14,8 @@ from relwatch.daemon import clock
 from relwatch.daemon.journal.imports import Added, Imports
 from relwatch.daemon.journal.journal import Journal
 from relwatch.models.errors import InputError, counted, listing, suggestion
+from relwatch.models.events.identity import standing
+from relwatch.models.history.checkpoint import Stream
 from relwatch.models.instants import DAY, iso
 from relwatch.models.plant.plant import Plant
 
@@ -112,6 +114,8 @@ def take(
     new, expired = sum(own.new for own in added), sum(own.expired for own in added)
     if late := [reason for own in added for reason in own.too_late.values()]:
         log.notes.append(f"{counted(len(late), 'event')} came too late to count: {late[0]}")
+    if journal is not None:
+        log.notes += _cancellations(log, journal)
     summary.rows += log.rows
     summary.taken += log.rows - log.merged - log.skipped - log.refused
     summary.merged += log.merged
@@ -142,6 +146,22 @@ def _stored(log: Log, name: str, journal: Journal, advance: Callable[[int], None
             f"{len(log.events):,} are stored. Import it again for the rest"
         ) from None
     return added
+
+
+def _cancellations(log: Log, journal: Journal) -> list[str]:
+    """An order that an earlier export had as an outage, and this one has cancelled."""
+    position, here = journal.position(), log.left_out and {(e.component, e.id) for e in log.events}
+    still = {
+        f"{event.id} of {name}"
+        for name in {name for name, _ in log.left_out}
+        for event, _ in standing(journal.of_stream(Stream(name, False), position))
+        if (name, event.id) in log.left_out and (name, event.id) not in here
+    }
+    told = (
+        f"It leaves out {listing(sorted(still))} as cancelled or no outage, but the journal counts "
+        'that from before. Retract the earlier import, or send a "retract" event with the id.'
+    )
+    return [told] if still else []
 
 
 def _extended(told: list[str], more: Iterable[str]) -> list[str]:

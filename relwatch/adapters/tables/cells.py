@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Callable, Sequence
-from functools import cache
+from functools import cache, partial
 from typing import TypeVar
 
 from relwatch.adapters.tables import words
@@ -17,7 +17,7 @@ Cells = dict[str, list[str]]
 
 _NAMES = ("component", "type", "signal")
 """Roles in which "NA" may be a real name."""
-_TIMES = ("start", "end", "time")
+TIMES = ("time", "start", "end")
 _NO_DATE = re.compile(
     r"0+[./-]?0+[./-]?0+( 00:00(:00)?)?|(31\.12\.|12/31/|31/12/)9999.*|9999-?12-?31.*"
 )
@@ -40,11 +40,14 @@ def column_of(body: Sequence[Row], column: int) -> list[str]:
 
 
 def cells_of(header: Header, body: Sequence[Row], column_map: ColumnMap) -> Cells:
-    cells = {role: _joined(role, columns, body) for role, columns in header.columns.items()}
+    clocks = (own[1] for role, own in header.columns.items() if role in TIMES and len(own) == 2)
+    # 815 is 08:15, unless another clock time of the file shows that it has seconds.
+    digits = max((len(c) for own in clocks for c in column_of(body, own) if c.isdigit()), default=0)
+    cells = {role: _joined(role, own, body, digits) for role, own in header.columns.items()}
     nothing = [""] * len(body)
     if header.one_date:
-        clocks = column_of(body, header.columns["end"][1])
-        cells["end"] = [clock and end for clock, end in zip(clocks, cells["end"], strict=True)]
+        ends = column_of(body, header.columns["end"][1])
+        cells["end"] = [clock and end for clock, end in zip(ends, cells["end"], strict=True)]
     for role, flags in column_map.flags.items():
         for name, word in flags.items():
             ticks = each(_is_ticked, column_of(body, header.named[name]))
@@ -98,29 +101,31 @@ def _translated(cells: list[str], table: dict[str, str]) -> list[str]:
     return [cell if (own := written[cell]) is None else own for cell in cells]
 
 
-def _joined(role: str, columns: list[int], body: Sequence[Row]) -> list[str]:
+def _joined(role: str, columns: list[int], body: Sequence[Row], digits: int) -> list[str]:
     if role in _NAMES:
         parts = [[row.cells[column].strip() for row in body] for column in columns]
         return ["-".join(own) if all(own) else "" for own in zip(*parts, strict=True)]
     if len(columns) == 1:
         cells = column_of(body, columns[0])
-    elif role in _TIMES and len(columns) == 2:
-        cells = list(map(_moment, *(column_of(body, column) for column in columns)))
+    elif role in TIMES and len(columns) == 2:
+        cells = list(map(partial(_moment, digits), *(column_of(body, own) for own in columns)))
     else:
         joined = (" ".join(row.cells[column] for column in columns).strip() for row in body)
         cells = ["" if cell.lower() in words.EMPTY else cell for cell in joined]
     return ["" if _NO_DATE.fullmatch(cell) else cell for cell in cells] if role == "end" else cells
 
 
-def _moment(date: str, clock: str) -> str:
+def _moment(digits: int, date: str, clock: str) -> str:
     """SAP writes a clock time of zero beside a date that is missing."""
     if not date or _NO_DATE.fullmatch(date):
         return "" if _NO_CLOCK.fullmatch(clock) else clock
     if not clock:
         return date
-    if type(clock) is Typed and clock.isdigit():
+    if clock.isdigit() and digits in (3, 4):
+        clock = f"{clock.zfill(4)}00"
+    elif type(clock) is Typed and clock.isdigit() and (digits > 4 or not int(clock)):
         clock = clock.zfill(6)
-    if clock.isdigit() and CLOCK.fullmatch(clock):
+    if len(clock) == 6 and clock.isdigit() and CLOCK.fullmatch(clock):
         clock = f"{clock[:2]}:{clock[2:4]}:{clock[4:]}"
     if len(date) == 8 and date.isdigit() and date.startswith(("19", "20")):
         date = f"{date[:4]}-{date[4:6]}-{date[6:]}"

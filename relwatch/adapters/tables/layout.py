@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from itertools import islice
 
 from relwatch.adapters.tables import words
@@ -10,10 +11,15 @@ from relwatch.adapters.tables.header import Header
 from relwatch.adapters.tables.patterns import looked_up
 from relwatch.adapters.tables.rows import Row
 
-CLOCK = re.compile(r"(?i)\d\d?:\d\d(:\d\d([.,]\d+)?)?\s*([ap]\.?m\.?|uhr)?|[0-2]\d[0-5]\d[0-5]\d")
+CLOCK = re.compile(r"(?i)\d\d?:\d\d(:\d\d([.,]\d+)?)?\s*([ap]\.?m\.?|uhr)?|[0-2]\d([0-5]\d){1,2}")
 MIDNIGHT = re.compile(r"(?i)[ T](0?0:00(:00(\.0+)?)?|12:00(:00)? AM)$")
 _SAMPLE = 200
 _OUTAGES = ("failure", "maintenance")
+_IF_MISSED = {
+    "kind": 'Every row counts as a failure. To its columns add "kind: {kind}".',
+    "status": 'Cancelled orders count. Add "unless: {{{status}: CAN}}".',
+    "duration": 'No failure ends. To its columns add "start: {start}" and "duration: {duration}".',
+}
 
 
 def settle_type(header: Header, body: Sequence[Row], known: Mapping[str, str]) -> None:
@@ -24,11 +30,34 @@ def settle_type(header: Header, body: Sequence[Row], known: Mapping[str, str]) -
             header.columns["kind"] = header.columns.pop("type")
 
 
-def settle(header: Header, body: Sequence[Row], column_map: ColumnMap) -> None:
-    """Adds the columns without which the plain ones would be misread."""
+def settle(header: Header, body: Sequence[Row], column_map: ColumnMap) -> list[str]:
+    """Adds the columns without which the plain ones would be misread.
+
+    A map that the first release could follow keeps its meaning. What it misses is returned.
+    """
+    if not (header.plain and column_map.columns):
+        _settle(header, body, column_map, guessing=True)
+        return []
+    guessed = replace(header, columns=dict(header.columns))
+    _settle(guessed, body, column_map, guessing=True)
+    _settle(header, body, column_map, guessing=False)
+    missed = {
+        role: header.cells[own[0]]
+        for role, own in guessed.columns.items()
+        if role not in header.columns
+    }
+    return [
+        f'The column "{missed[role]}" is not read, because the map does not name it. '
+        + told.format(**missed)
+        for role, told in _IF_MISSED.items()
+        if role in missed
+    ]
+
+
+def _settle(header: Header, body: Sequence[Row], column_map: ColumnMap, *, guessing: bool) -> None:
     columns = header.columns
     settle_type(header, body, words.KINDS)
-    if {"kind", "time"} <= columns.keys() and not column_map.columns:
+    if {"kind", "time"} <= columns.keys() and guessing and "time" not in column_map.columns:
         meanings = {
             (looked_up(word, column_map.kinds) or [words.KINDS.get(word, word)])[0]
             for word in _words(body, columns["kind"][0])
@@ -39,7 +68,7 @@ def settle(header: Header, body: Sequence[Row], column_map: ColumnMap) -> None:
     for role in ("start", "end", "time"):
         if len(columns.get(role, ())) == 1:
             columns[role] = _with_clock(header, body, role, mapped=role in column_map.columns)
-    if header.of_outages and not (header.plain and column_map.columns):
+    if header.of_outages and guessing:
         _find_kind(header, body, column_map)
     if "duration" in columns and (units := header.called(["unit", "einheit", "maueh"])):
         columns["unit"] = units[:1]

@@ -7,22 +7,21 @@ from itertools import compress
 from pathlib import Path
 
 from relwatch.adapters.tables import export, layout, words
-from relwatch.adapters.tables.cells import Cells, cells_of, meanings, wanted
+from relwatch.adapters.tables.cells import TIMES, Cells, cells_of, meanings, wanted
 from relwatch.adapters.tables.column_map import ColumnMap
 from relwatch.adapters.tables.event_rows import read_events, read_wide
 from relwatch.adapters.tables.header import Header, recognise
+from relwatch.adapters.tables.notes import note_columns, note_types
 from relwatch.adapters.tables.outage_rows import read_outages
 from relwatch.adapters.tables.reading import Log, Reading
 from relwatch.adapters.tables.rows import Row
 from relwatch.adapters.tables.table import File, Table, read_table
 from relwatch.adapters.tables.times import Times
 from relwatch.adapters.timestamps import DateOrderError
-from relwatch.adapters.validation import name
 from relwatch.models.errors import InputError, listing
 from relwatch.models.events.event import FIELDS
 from relwatch.models.instants import NEVER, Instant, iso
 
-_TIMES = ("time", "start", "end")
 _TEXTS = ("id", "outage", "unit", "task", "cause", "mode", "note", "feed")
 _ONLY_OF = {
     "decision": ("recommendation", "decision", "until", "by"),
@@ -70,15 +69,17 @@ def log_of(
     layout.settle_type(header, body, words.PLAIN_KINDS)
     before = dict(header.columns)
     if not plain:
-        layout.settle(header, body, column_map)
+        log.notes += layout.settle(header, body, column_map)
     log.plain = header.plain and header.columns == before
     cells = cells_of(header, body, column_map)
     exact = _restore(table, cells, column_map)
-    times = _times(path, header, body, cells, column_map, zone, log)
+    released = header.plain and all(header.columns.get(own) == before.get(own) for own in TIMES)
+    zone = _zone(header, column_map, zone, log, released=released)
+    times = _times(path, body, cells, column_map, zone, log)
     default = "failure" if header.of_outages else "reading"
     kinds = meanings(header, cells, column_map) if "kind" in cells else [[default]] * len(body)
     reading = Reading(path, header, column_map, body, cells, times, log)
-    kinds = _sift(reading, kinds)
+    kinds = _sift(reading, kinds, plain=plain)
     types = reading.cells.get("type") if exact else _set_aside(reading, kinds)
     if header.of_outages:
         taken = read_outages(reading, kinds)
@@ -87,11 +88,11 @@ def log_of(
     order = {row.where(path.name): place for place, row in enumerate(body)} if log.rejected else {}
     log.rejected.sort(key=lambda rejected: order[rejected.where])
     if types:
-        _note_types(reading, types)
+        note_types(reading, types)
     if ahead := [(row, time) for row, time in taken if time > future]:
         told = f"it reaches into the future, to {iso(ahead[0][1])}. Check its dates."
         reading.tell([row for row, _ in ahead], told)
-    _note_columns(reading)
+    note_columns(reading)
     return log
 
 
@@ -113,21 +114,27 @@ def _restore(table: Table[Header], cells: Cells, column_map: ColumnMap) -> bool:
     return True
 
 
+def _zone(
+    header: Header, column_map: ColumnMap, zone: tzinfo, log: Log, *, released: bool
+) -> tzinfo:
+    """Times that the first release could read stay as it read them, or would count twice."""
+    headers = [header.cells[header.columns[role][-1]] for role in TIMES if role in header.columns]
+    if column_map.timezone or not all(words.bare(own).endswith("utc") for own in headers):
+        return column_map.timezone or zone
+    if released and str(zone) != "UTC":
+        log.notes.append(
+            f"{listing(headers)}: without an offset, it is read as a time of {zone}, not UTC. Give "
+            'the map "timezone: UTC".'
+        )
+    return zone if released else UTC
+
+
 def _times(
-    path: Path,
-    header: Header,
-    body: Sequence[Row],
-    cells: Cells,
-    column_map: ColumnMap,
-    zone: tzinfo,
-    log: Log,
+    path: Path, body: Sequence[Row], cells: Cells, column_map: ColumnMap, zone: tzinfo, log: Log
 ) -> Times:
-    headers = [header.cells[header.columns[role][-1]] for role in _TIMES if role in header.columns]
-    if not header.plain and headers and all(words.bare(own).endswith("utc") for own in headers):
-        zone = UTC
-    columns = [cells[role] for role in _TIMES if role in cells]
+    columns = [cells[role] for role in TIMES if role in cells]
     try:
-        times = Times(columns, column_map.timezone or zone, column_map)
+        times = Times(columns, zone, column_map)
     except DateOrderError as error:
         row = body[min(own.index(error.text) for own in columns if error.text in own)]
         remedy = 'Give a map (--map) with "date_order: dmy" or "date_order: mdy".'
@@ -136,25 +143,36 @@ def _times(
         log.notes.append(
             f'Its times are numbers, read as {times.spelling}. A map can set "time_format".'
         )
+    if times.doubtful:
+        log.notes.append(
+            f'"{times.doubtful}" is read with its year last. If that comes first, give a map a '
+            '"time_format" such as "%y/%m/%d %H:%M". "date_order" confirms this reading.'
+        )
     return times
 
 
-def _sift(reading: Reading, kinds: Sequence[Sequence[str]]) -> list[Sequence[str]]:
+def _sift(reading: Reading, kinds: Sequence[Sequence[str]], *, plain: bool) -> list[Sequence[str]]:
     """Leaves the reading with the rows that are whole and wanted, and returns their kinds."""
     keep, width = (
         wanted(reading.header, reading.rows, reading.column_map),
         len(reading.header.cells),
     )
+    ends = [] if plain else reading.header.columns.get("end", [])[:1]
+    components, ids, durations = map(reading.column, ("component", "id", "duration"))
     for place, row in enumerate(reading.rows):
         if row.problem:
             reading.refuse(row, row.problem)
         elif keep[place] and len(row.cells) > width and any(row.cells[width:]):
             told = "it has more cells than the header. Quote cells that hold a separator."
             reading.refuse(row, told)
-        elif keep[place] and "ignore" not in kinds[place]:
-            continue
-        else:
+        elif not keep[place] or "ignore" in kinds[place]:
             reading.log.skipped += 1
+            if keep[place] and ids[place]:
+                reading.log.left_out.add((components[place], ids[place]))
+        elif ends and row.cells[ends[0]] == "#N/A" and not durations[place]:
+            reading.refuse(row, "its end is #N/A. Leave it empty if the outage is still open.")
+        else:
+            continue
         keep[place] = False
     reading.rows = list(compress(reading.rows, keep))
     reading.cells = {role: list(compress(own, keep)) for role, own in reading.cells.items()}
@@ -175,34 +193,3 @@ def _set_aside(reading: Reading, kinds: Sequence[Sequence[str]]) -> list[str] | 
                 if role != "type":
                     reading.header.columns.pop(role, None)
     return types
-
-
-def _note_types(reading: Reading, types: list[str]) -> None:
-    for component, type_name in dict.fromkeys(zip(reading.column("component"), types, strict=True)):
-        if component and type_name:
-            try:
-                reading.log.types.setdefault(name(component), name(type_name))
-            except ValueError as error:
-                reading.log.notes.append(f"type: {error}")
-
-
-def _note_columns(reading: Reading) -> None:
-    header, log = reading.header, reading.log
-    headers = {role: [header.cells[c] for c in own] for role, own in header.columns.items()}
-    log.columns |= headers | {role: [*own] for role, own in reading.column_map.flags.items()}
-    for role in _TIMES:
-        if len(header.columns.get(role, ())) == 2:
-            pairs = zip(reading.rows, reading.cells[role], strict=True)
-            dates = [row for row, cell in pairs if cell and ":" not in cell]
-            reading.tell(dates, f"its {role} has no clock time, and is taken as midnight.")
-    for role in reading.cells.keys() & {"id", "outage"}:
-        if all(cell.endswith(".0") for cell in reading.cells[role] if cell):
-            rows = list(compress(reading.rows, reading.cells[role]))
-            reading.tell(rows, f'its {role} ends in ".0", and is not the same one without that.')
-    if log.skipped and reading.column_map == ColumnMap() and header.of_outages:
-        log.notes.append("Rows that are cancelled, or not ticked as a breakdown, are left out.")
-    if unused := [header.cells[column] for column in header.free if header.cells[column]]:
-        log.notes.append(f"Columns not used: {listing(unused, most=8)}.")
-        told_apart = "kind" in header.columns or reading.column_map.gives("kind")
-        if header.of_outages and not told_apart:
-            log.notes.append("Every row counts as a failure. A map can tell planned work apart.")

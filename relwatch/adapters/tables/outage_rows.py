@@ -55,6 +55,7 @@ def read_outages(reading: Reading, kinds: Sequence[Sequence[str]]) -> list[tuple
             taken.append((row, start if end == NEVER else end))
     reading.tell(spans.overnight, "its end is taken to be on the next day.")
     rows = len(stoppages)
+    _tell_of_shared_ids(reading, stoppages, [row for row, _ in taken])
     if reading.column_map.flood is not None:
         stoppages = joined_stoppages(stoppages, round(reading.column_map.flood * HOUR))
     log.merged += rows - len(stoppages) + absorbed(stoppages)
@@ -63,6 +64,21 @@ def read_outages(reading: Reading, kinds: Sequence[Sequence[str]]) -> list[tuple
         if end != NEVER:
             log.events.append(reading.closing(own, _CLOSES[own.kind], end))
     return taken
+
+
+def _tell_of_shared_ids(reading: Reading, stoppages: Sequence[Stoppage], rows: list[Row]) -> None:
+    starts: dict[tuple[object, ...], Instant] = {}
+    again = [
+        row
+        for row, (own, _) in zip(rows, stoppages, strict=True)
+        if own.id
+        and starts.setdefault((own.component, own.id, own.kind, own.revision), own.time) != own.time
+    ]
+    told = (
+        "an earlier row has its id and another start, and of such rows only the latest counts. If "
+        "they are different outages, give each its own id, or rename the id column."
+    )
+    reading.tell(again if reading.column_map.flood is None else [], told)
 
 
 class _Spans:

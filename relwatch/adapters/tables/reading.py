@@ -40,6 +40,8 @@ class Log(Intake):
     """The headers that were read, by role."""
     notes: list[str] = field(default_factory=list)
     """What was assumed or left aside."""
+    left_out: set[tuple[str, str]] = field(default_factory=set)
+    """Component and id of the rows whose kind or status says that they were no outage."""
     plain: bool = True
     """Whether the first release would have read the same columns."""
 
@@ -80,7 +82,7 @@ class Reading:
 
     def decimal_mark(self, columns: Sequence[Sequence[str]]) -> numbers.Decimal | None:
         mark = self.column_map.decimal or numbers.decimal_mark(t for own in columns for t in own)
-        if mark is None and self.rows and ";" in self.rows[0].text:
+        if mark is None and self.rows and _may_be_continental(self.rows[0].text):
             for own in columns:
                 dotted = [number for number, text in enumerate(own) if "." in text]
                 if all(numbers.may_be_thousands(own[number]) for number in dotted):
@@ -129,3 +131,8 @@ class Reading:
         return event_from(
             {**stated, "time": "2000-01-01T00:00Z"}, self.times.zone, self.times.order
         )
+
+
+def _may_be_continental(row: str) -> bool:
+    """A file that is separated by commas, or is JSON, has decimal points."""
+    return ";" in row or "\t" in row or "," not in row

@@ -17,6 +17,7 @@ _USUAL = re.compile(
     r"([^:]{6,}\d)[ T]([01]?\d|2[0-3]):([0-5]\d)(?::([0-5]\d)(\.\d{1,6})?)?(Z|[-+]\d\d:\d\d)?",
     re.ASCII,
 )
+_MAY_START_WITH_YEAR = re.compile(r"\d\d/(0\d|1[0-2])/([0-2]\d|3[01])(?!\d)")
 _SPELLINGS = {
     "%Y%m%d": r"(19|20)\d\d[01]\d[0-3]\d",
     "%Y%m%d%H%M%S": r"(19|20)\d\d[01]\d[0-3]\d[0-2]\d{5}",
@@ -37,11 +38,15 @@ class Times:
         self.zone, self._clock_change = zone, column_map.clock_change
         self.spelling = column_map.time_format or _spelling(columns)
         self.order = column_map.date_order
+        self.doubtful: str | None = None
+        """A date that is read with its year last, in a file where it could come first."""
         if not self.order and not self.spelling:
             days: dict[str, str] = {}
             for text in chain(*columns):
                 days.setdefault(text[:7], text)
             self.order = date_order(days.values())
+            if all(_MAY_START_WITH_YEAR.match(text) for text in days.values() if text):
+                self.doubtful = next(filter(None, days.values()), None)
         self._midnights: dict[tuple[str, str | None], Instant | None] = {}
         self._days: dict[str, Instant] = {}
         self._clocks: dict[str, int] = {}

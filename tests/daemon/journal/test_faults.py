@@ -10,8 +10,12 @@ from pathlib import Path
 
 import pytest
 
+from relwatch.adapters.event_fields import Intake
+from relwatch.daemon import clock
 from relwatch.daemon.journal.imports import Imports
 from relwatch.daemon.journal.journal import FILE_NAME, Journal
+from relwatch.models.events.event import Event, Kind
+from relwatch.models.instants import DAY, HOUR
 from tests.support.plants import at, command, command_json, event, one_system, part
 from tests.support.servers import eventually
 
@@ -135,3 +139,21 @@ def test_a_daemon_without_room_acknowledges_nothing_and_goes_on_when_there_is(da
     eventually(lambda: len(values_in(own.data)) >= first + 220 and own.is_ready())
     assert values_in(own.data) == list(range(first + 220))
     assert own.stop() == 0
+
+
+def test_a_daemon_expires_only_what_influxdb_has(daemon, influx, monkeypatch):
+    store, then = influx(), clock.now() - 9 * DAY
+    own = daemon(PLANT, RELWATCH_STORAGE_KEEP_READINGS="2 d", **store.settings)
+    monkeypatch.setattr(clock, "now", lambda: then)
+    with Journal(own.data) as journal:
+        events = [
+            Event(then - n * HOUR, Kind.READING, "A", signal="t", value=1.0) for n in range(50)
+        ]
+        journal.append(Intake([*events, Event(then, Kind.TEST, "A")]), "test")
+    assert own.ready().get("assessment")["events"] == 51
+    eventually(lambda: own.get("status")["outputs"]["expiry"]["problem"])
+    assert len(values_in(own.data)) == 50
+    store.start()
+    eventually(lambda: not values_in(own.data), "the readings to expire")
+    assert store.value("count(value)", "relwatch_reading") == 50
+    assert own.get("assessment", draws=0)["events"] == 51
