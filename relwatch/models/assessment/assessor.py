@@ -17,7 +17,7 @@ from relwatch.models.assessment.results import (
     Solution,
 )
 from relwatch.models.assessment.system_results import Solver, at_once, exposure_of, system_result
-from relwatch.models.assessment.worn_figures import figures_of
+from relwatch.models.assessment.worn_figures import figures_of, posteriors_of
 from relwatch.models.errors import InputError, listing
 from relwatch.models.estimates.explanation import findings
 from relwatch.models.estimates.learning import Learned
@@ -141,13 +141,14 @@ class Assessor:
             for name, own in record.components.items()
             if own.in_service and own.tally.downtime > own.tally.failed_time
         )
+        present = present_of(plant, record)
         question = Question(
-            {**learned.posteriors, **wear.posteriors, **wear.forecast},
+            posteriors_of(learned, wear, present),
             Method(options.method),
             options.draws,
             options.seed,
             horizon_h,
-            present_of(plant, record),
+            present,
             planned,
             wear.start,
             options.simulation,

@@ -78,9 +78,11 @@ def cautions(
     question: Question,
     cut_sets: Sequence[Leaves],
     members: Mapping[str, MemberOutlook],
+    *,
+    simulated: bool = False,
 ) -> Iterator[str]:
     """About the model itself, whichever method solves it."""
-    yield from _about_time(model, question)
+    yield from _about_time(model, question, simulated=simulated)
     if model.system.target is None or model.system.target.figure == "unavailability":
         return
     worn = (
@@ -103,7 +105,7 @@ def cautions(
         )
 
 
-def _about_time(model: SystemModel, question: Question) -> Iterator[str]:
+def _about_time(model: SystemModel, question: Question, *, simulated: bool) -> Iterator[str]:
     if model.laws or model.absorbing:
         aged = list(dict.fromkeys(name for name, _ in model.laws))
         why = (
@@ -112,6 +114,11 @@ def _about_time(model: SystemModel, question: Question) -> Iterator[str]:
             else f"the rates of {listing(aged)} change with time"
         )
         yield f"There are no long-run figures, because {why}. A mission has figures."
+    elif model.never_restored and simulated:
+        yield (
+            f"A simulation has no long-run figures, because {listing(model.never_restored)} can "
+            "stay down for good. A mission (--mission) has figures."
+        )
     elif model.never_restored:
         yield (
             f"{listing(model.never_restored)} can stay down for good, so the long run is the time "
