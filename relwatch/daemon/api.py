@@ -1,26 +1,31 @@
 """The HTTP routes."""
 
 import asyncio
+import logging
 import re
 import sqlite3
 from dataclasses import replace
 from importlib.metadata import version
 from typing import Annotated
 
-from fastapi import FastAPI, HTTPException, Query, Request
+from fastapi import FastAPI, Query, Request
 from fastapi.responses import JSONResponse, Response
 
 from relwatch.adapters import units
-from relwatch.adapters.messages.events import LARGEST_MESSAGE
+from relwatch.adapters.event_fields import EventForm
 from relwatch.adapters.messages.results import document
 from relwatch.adapters.timestamps import instant
 from relwatch.adapters.validation import printable
 from relwatch.daemon import clock
 from relwatch.daemon.access import Access
+from relwatch.daemon.actions import actions
 from relwatch.daemon.parts import Parts
+from relwatch.daemon.request_bodies import BodyLimit, json_body
 from relwatch.daemon.routes import advice, alerts, console, imports, metrics, planning
 from relwatch.daemon.status import status_of
 from relwatch.models.errors import InputError
+
+_log = logging.getLogger(__name__)
 
 _REASONS_SHOWN = 100
 
@@ -28,12 +33,20 @@ _REASONS_SHOWN = 100
 def create_app(parts: Parts) -> FastAPI:
     # The built-in documentation pages load scripts from the internet.
     app = FastAPI(title="relwatch", version=version("relwatch"), docs_url=None, redoc_url=None)
-    app.add_middleware(Access, settings=parts.settings.http)
+    http = parts.settings.http
+    app.add_middleware(BodyLimit)
+    app.add_middleware(Access, settings=http)
+    if not http.listen.is_loopback and not http.tls:
+        _log.warning(
+            "tokens reach %s unencrypted. Set http.certificate_file, or put a proxy with TLS in "
+            "front.",
+            http.listen,
+        )
     one_at_a_time = asyncio.Lock()
 
     @app.exception_handler(InputError)
     def bad_input(_request: Request, error: InputError) -> JSONResponse:
-        return JSONResponse({"detail": str(error)}, 422)
+        return JSONResponse({"detail": printable(str(error))}, 422)
 
     @app.exception_handler(sqlite3.Error)
     def journal_failed(_request: Request, error: sqlite3.Error) -> JSONResponse:
@@ -50,15 +63,10 @@ def create_app(parts: Parts) -> FastAPI:
         """The journal's position, and what is wrong with each feed and output."""
         return JSONResponse(status_of(parts))
 
-    @app.post("/api/v1/events")
+    @app.post("/api/v1/events", openapi_extra=json_body(EventForm, or_list=True))
     async def post_events(request: Request) -> JSONResponse:
         """One event or a list. 200: all stored. 207: some quarantined. 422: all quarantined."""
-        body = bytearray()
-        async for chunk in request.stream():
-            body += chunk
-            if len(body) > LARGEST_MESSAGE:
-                raise HTTPException(413, f"Send at most {LARGEST_MESSAGE >> 20} MiB at a time.")
-        receipt, intake = await asyncio.to_thread(parts.intake.post, bytes(body))
+        receipt, intake = await asyncio.to_thread(parts.intake.post, await request.body())
         reasons = [printable(f"{r.where}: {r.reason}") for r in intake.rejected[:_REASONS_SHOWN]]
         code = 200 if not intake.rejected else 207 if intake.events else 422
         return JSONResponse({**receipt._asdict(), "reasons": reasons}, code)
@@ -94,6 +102,15 @@ def create_app(parts: Parts) -> FastAPI:
     def quarantine(limit: Annotated[int, Query(ge=0, le=10_000)] = 100) -> JSONResponse:
         """What could not be read, newest first."""
         return JSONResponse(document(parts.journal.quarantine.newest(limit)))
+
+    @app.get("/api/v1/actions")
+    def who_did_what(
+        by: str | None = None,
+        limit: Annotated[int, Query(ge=0, le=1000)] = 100,
+        offset: Annotated[int, Query(ge=0, le=2**53)] = 0,
+    ) -> JSONResponse:
+        """Who posted events, decided, imported or retracted, newest first."""
+        return JSONResponse({"actions": document(actions(parts.journal, by, limit, offset))})
 
     for routes in (advice, alerts, console, imports, metrics, planning):
         app.include_router(routes.router(parts))

@@ -34,6 +34,7 @@ class Search:
 class Found:
     position: int
     source: str
+    by: str | None
     fate: Fate
     event: dict[str, object]
 
@@ -53,19 +54,20 @@ def search(journal: Journal, asked: Search, offset: int, limit: int) -> tuple[in
     values, query = [value for _, value in stated], journal.database.query
     [(count,)] = query(f"SELECT count(*) FROM events {where}", *values)
     rows = query(
-        f"SELECT position, source FROM (SELECT position, batch, time FROM events {where}"
+        f"SELECT position, source, author"
+        f" FROM (SELECT position, batch, time FROM events {where}"
         f" ORDER BY time DESC, position DESC LIMIT {limit:d} OFFSET {offset:d})"
         " JOIN batches USING (batch) ORDER BY time DESC, position DESC",
         *values,
     )
-    page = [(place, source, own) for place, source in rows for own in _at(journal, [(place,)])]
+    page = [(*row, own) for row in rows for own in _at(journal, [row])]
     retractions: dict[str, list[Event]] = defaultdict(list)
     for name in {event.component for *_, event in page}:
         sql = f"SELECT position FROM events {_BUT_READINGS} AND component = ? AND kind = 'retract'"
         retractions[name] = _at(journal, query(sql, name))
     return count, [
-        Found(position, source, _fate(journal, own, retractions[own.component]), event_fields(own))
-        for position, source, own in page
+        Found(place, source, by, _fate(journal, own, retractions[own.component]), event_fields(own))
+        for place, source, by, own in page
     ]
 
 

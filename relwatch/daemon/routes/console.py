@@ -47,25 +47,22 @@ def _frame(parts: Parts) -> APIRouter:
 
     @routes.post(access.SIGN_IN)
     async def sign_in(request: Request) -> Response:
-        """The body is the token. Anybody may call this, so no more of it is read than that."""
-        offered = b""
-        async for chunk in request.stream():
-            if len(offered := offered + chunk) > 4096:
-                break
-        if not access.is_token(http, offered.strip()):
+        """The body is the token."""
+        offered = (await request.body()).strip()
+        if not access.holder(http, offered):
             raise HTTPException(403, "That is not the token. Check it, and try again.")
         answer = JSONResponse({})
-        access.grant_pass(http, request, answer)
+        access.grant_pass(offered, request, answer)
         return answer
 
-    @routes.post("/console/sign-out")
+    @routes.post(access.SIGN_OUT)
     def sign_out(request: Request) -> Response:
         answer = JSONResponse({})
         answer.delete_cookie(access.cookie_name(request))
         return answer
 
     @routes.get("/console/pulse")
-    async def pulse() -> Response:
+    async def pulse(request: Request) -> Response:
         """Polled each second. It never waits for an assessment."""
         result, plant = await parts.cycle.latest(0), parts.cycle.assessor.plant
         alerting = parts.outputs["alerts"]
@@ -76,7 +73,7 @@ def _frame(parts: Parts) -> APIRouter:
                 "plant": plant.name,
                 "timezone": str(plant.timezone),
                 "interval_h": parts.settings.assessment.interval,
-                "needs_token": bool(http.token),
+                "caller": access.caller_of(request)._asdict() if http.holders else None,
                 "at": result and result.document["at"],
                 "stale": result and result.assessment.stale,
                 "alerts": document(page_of(alerting.active, size=_ALERTS_SHOWN)),

@@ -5,7 +5,7 @@ from dataclasses import asdict
 from pathlib import Path, PureWindowsPath
 from typing import Annotated
 
-from fastapi import APIRouter, HTTPException, Request
+from fastapi import APIRouter, Request
 from fastapi import Path as InPath
 from fastapi.responses import JSONResponse, StreamingResponse
 from starlette.datastructures import UploadFile
@@ -17,9 +17,9 @@ from relwatch.daemon.exporting import Form, exported, omission
 from relwatch.daemon.importing import import_file
 from relwatch.daemon.journal.imports import Imports
 from relwatch.daemon.parts import Parts
+from relwatch.daemon.request_bodies import files_body
 from relwatch.models.errors import InputError
 
-_LARGEST_UPLOAD = 32 * 2**20
 _MEDIA_TYPES = {"csv": "text/csv", "jsonl": "application/jsonl"}
 
 
@@ -27,7 +27,7 @@ def router(parts: Parts) -> APIRouter:
     routes, imports = APIRouter(prefix="/api/v1"), Imports(parts.journal)
     one_at_a_time = asyncio.Lock()
 
-    @routes.post("/imports")
+    @routes.post("/imports", openapi_extra=files_body("file", "map"))
     async def upload(request: Request, dry_run: bool = False, anyway: bool = False) -> JSONResponse:
         """A form with the `file` and, if it needs one, a `map`. Answers with the summary."""
         # A misspelt dry_run must not store the file.
@@ -35,10 +35,11 @@ def router(parts: Parts) -> APIRouter:
             raise InputError(f'"{min(unknown)}" is not dry_run or anyway.')
         file, map_file = await _files(request)
         async with one_at_a_time:
+            column_map = await asyncio.to_thread(load_map, *(map_file or (None, None)))
             summary = await asyncio.to_thread(
                 import_file,
                 file,
-                load_map(*map_file) if map_file else load_map(None),
+                column_map,
                 parts.cycle.assessor.plant,
                 parts.journal,
                 dry_run=dry_run,
@@ -76,12 +77,6 @@ def router(parts: Parts) -> APIRouter:
 
 
 async def _files(request: Request) -> tuple[File, File | None]:
-    length = request.headers.get("content-length", "")
-    if not length.isdigit():
-        raise HTTPException(411, "Send the upload with a Content-Length.")
-    if int(length) > _LARGEST_UPLOAD:
-        told = f'Upload at most {_LARGEST_UPLOAD >> 20} MiB. "relwatch import" takes larger files.'
-        raise HTTPException(413, told)
     async with request.form() as form:
         if not isinstance(form.get("file"), UploadFile):
             raise InputError('send a multipart form with the log as "file": curl -F file=@log.csv')

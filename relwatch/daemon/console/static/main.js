@@ -100,7 +100,8 @@ function topBar() {
         h("span.clock", `Assessed ${wallClock(pulse.at).slice(11)}`),
       h("a", { href: "console/report", target: "_blank" }, "Report"),
       select({ "aria-label": "Theme", onchange }, themes, chosenTheme()),
-      pulse?.needs_token && h("button", { onclick: signOut }, "Sign out"),
+      pulse?.caller && h("span.clock", pulse.caller.name, !pulse.caller.may_write && " (read only)"),
+      pulse?.caller && h("button", { onclick: signOut }, "Sign out"),
     ),
   );
 }
@@ -138,7 +139,7 @@ function signInForm() {
       send,
       { class: "panel" },
       h("h1", "Sign in to relwatch"),
-      h("p.hint", "Enter the daemon's token, which is http.token in its settings."),
+      h("p.hint", "Enter your token, from the daemon's http settings. A read token shows everything and changes nothing."),
       field("Token", h("input", { ...token, autocomplete: "current-password" })),
       refusal(signIn),
       submit("Sign in", signIn),

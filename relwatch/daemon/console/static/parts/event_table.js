@@ -64,7 +64,7 @@ export function eventTable() {
     table(
       [
         ...eventColumns((own) => own.event),
-        ["Source", (own) => quiet(own.source)],
+        ["Source", (own) => quiet([own.source, own.by].filter(Boolean).join(" by "))],
         ["Correction", action, "number"],
       ],
       entries,
