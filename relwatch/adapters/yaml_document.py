@@ -7,19 +7,18 @@ wanted, and `NO`, `007` and `1.10` are the names that they look like.
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import Any, NamedTuple, TypeVar
 
 import yaml
 from pydantic import ValidationError
 
-from relwatch.adapters.text import read_text, text_of
+from relwatch.adapters.text import read_bytes, text_of
 from relwatch.adapters.validation import KeyPath, problems
 from relwatch.models.errors import InputError
 
 _PARSER = getattr(yaml, "CBaseLoader", yaml.BaseLoader)
-_DEEPEST = 200
-_MOST_VALUES = 5_000_000
-"""With aliases counted at their full size."""
+_DEEPEST, _MOST_VALUES, _LARGEST = 200, 5_000_000, 32 * 2**20
+"""All three with aliases counted at their full size."""
 _MOST_PROBLEMS = 10
 _NULLS = ("", "~", "null", "Null", "NULL")
 
@@ -61,7 +60,10 @@ class Document:
 
 def read_yaml(path: Path, content: bytes | None = None) -> Document:
     """`content` stands in for a file that is not on disk."""
-    text, guessed = read_text(path) if content is None else text_of(content, path)
+    content = read_bytes(path) if content is None else content
+    if len(content) > _LARGEST:
+        raise InputError(f"{path}: is larger than {_LARGEST >> 20} MiB. Is it the right file?")
+    text, guessed = text_of(content, path)
     document = Document(path, guessed_encoding=guessed)
     try:
         _Builder(document, yaml.parse(text, _PARSER)).build()
@@ -78,11 +80,18 @@ def read_yaml(path: Path, content: bytes | None = None) -> Document:
     return document
 
 
+class _Anchored(NamedTuple):
+    value: Any
+    values: int
+    characters: int
+    depth: int
+
+
 class _Builder:
     def __init__(self, document: Document, events: Iterator[yaml.Event]) -> None:
         self._document, self._events = document, events
-        self._anchors: dict[str, tuple[Any, int]] = {}
-        self._values = 0
+        self._anchors: dict[str, _Anchored] = {}
+        self._values = self._characters = self._deepest = 0
 
     def _error(self, event: yaml.Event, message: str) -> InputError:
         return InputError(f"{self._document.path}:{_line(event)}: {message}")
@@ -97,12 +106,24 @@ class _Builder:
                     raise self._error(event, 'a second document starts. Remove the "---" above.')
                 self._document.content = content
 
+    def _grow(self, event: yaml.Event, values: int, characters: int, depth: int) -> None:
+        self._values += values
+        self._characters += characters
+        self._deepest = max(self._deepest, depth)
+        if depth > _DEEPEST:
+            raise self._error(event, f"is nested too deeply: {_DEEPEST} levels are the limit.")
+        if self._values > _MOST_VALUES or self._characters > _LARGEST:
+            raise self._error(
+                event,
+                f"holds more than {_MOST_VALUES:,} values or {_LARGEST >> 20} MiB of text, once "
+                "its aliases multiply it. Use fewer aliases within aliases, or split the file.",
+            )
+
     def _value(self, event: yaml.Event, place: KeyPath) -> Any:
         self._document.lines.setdefault(place, _line(event))
-        before = self._values
-        self._values += 1
-        if len(place) > _DEEPEST or self._values > _MOST_VALUES:
-            raise self._error(event, "is nested too deeply, or its aliases multiply it too often.")
+        values, characters, deepest = self._values, self._characters, self._deepest
+        self._deepest = 0
+        self._grow(event, 1, len(getattr(event, "value", "")), len(place))
         if not (getattr(event, "tag", None) or "tag:yaml.org,2002:str").endswith(",2002:str"):
             raise self._error(event, 'tags are not read. Put quotes round a name that has a "!".')
         anchor = getattr(event, "anchor", None)
@@ -110,17 +131,23 @@ class _Builder:
         if isinstance(event, yaml.AliasEvent):
             if anchor not in self._anchors:
                 raise self._error(event, f'alias "*{anchor}" has no anchor "&{anchor}" before it.')
-            value, size = self._anchors[anchor]
-            self._values += size
-            return value
-        if isinstance(event, yaml.ScalarEvent):
+            own, anchor = self._anchors[anchor], None
+            self._grow(event, own.values, own.characters, len(place) + own.depth)
+            value = own.value
+        elif isinstance(event, yaml.ScalarEvent):
             value = None if not event.style and event.value in _NULLS else event.value
         elif isinstance(event, yaml.SequenceStartEvent):
             value = [self._value(item, (*place, i)) for i, item in enumerate(self._inside())]
         else:
             value = self._mapping(place)
         if anchor:
-            self._anchors[anchor] = (value, self._values - before)
+            self._anchors[anchor] = _Anchored(
+                value,
+                self._values - values,
+                self._characters - characters,
+                self._deepest - len(place),
+            )
+        self._deepest = max(self._deepest, deepest)
         return value
 
     def _inside(self) -> Iterator[yaml.Event]:
@@ -133,17 +160,18 @@ class _Builder:
             if not isinstance(event, yaml.ScalarEvent):
                 raise self._error(event, "a key has to be a plain name.")
             key = event.value.strip()
+            self._characters += len(key)
             if key in mapping:
                 first = self._document.lines[(*place, key)]
                 raise self._error(event, f'"{key}" is also on line {first}. Keep one of the two.')
             self._document.lines[(*place, key)] = _line(event)
             mapping[key] = self._value(next(self._events), (*place, key))
-        merged = mapping.pop("<<", [])
-        for defaults in merged if isinstance(merged, list) else [merged]:
+        merged, inherited = mapping.pop("<<", []), {}
+        for defaults in reversed(merged) if isinstance(merged, list) else [merged]:
             if not isinstance(defaults, dict):
                 raise self._document.error((*place, "<<"), '"<<" has to name a mapping.')
-            mapping = defaults | mapping
-        return mapping
+            inherited.update(defaults)
+        return inherited | mapping
 
 
 def _line(event: yaml.Event) -> int:

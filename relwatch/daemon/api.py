@@ -21,6 +21,7 @@ from relwatch.daemon.access import Access
 from relwatch.daemon.actions import actions
 from relwatch.daemon.parts import Parts
 from relwatch.daemon.request_bodies import BodyLimit, json_body
+from relwatch.daemon.request_costs import CostLimit
 from relwatch.daemon.routes import advice, alerts, console, imports, metrics, planning
 from relwatch.daemon.status import status_of
 from relwatch.models.errors import InputError
@@ -35,6 +36,7 @@ def create_app(parts: Parts) -> FastAPI:
     app = FastAPI(title="relwatch", version=version("relwatch"), docs_url=None, redoc_url=None)
     http = parts.settings.http
     app.add_middleware(BodyLimit)
+    app.add_middleware(CostLimit, components=lambda: len(parts.cycle.assessor.plant.components))
     app.add_middleware(Access, settings=http)
     if not http.listen.is_loopback and not http.tls:
         _log.warning(

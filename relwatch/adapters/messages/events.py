@@ -9,6 +9,7 @@ from relwatch.models.events.event import Event
 from relwatch.models.instants import iso
 
 LARGEST_MESSAGE = 32 * 2**20
+_MOST_ENTRIES = 500_000
 
 
 def read_message(payload: bytes, where: str, zone: tzinfo) -> Intake:
@@ -21,6 +22,9 @@ def read_message(payload: bytes, where: str, zone: tzinfo) -> Intake:
         cause = "it is nested too deeply" if isinstance(error, RecursionError) else error
         return Intake(rejected=[Rejected(where, f"not readable as JSON: {cause}.", payload)])
     intake, is_list = Intake(), isinstance(content, list)
+    if is_list and len(content) > _MOST_ENTRIES:
+        told = f"it has more than {_MOST_ENTRIES:,} entries. Send them in several messages."
+        return Intake(rejected=[Rejected(where, told, payload)])
     for number, fields in enumerate(content if is_list else [content], start=1):
         try:
             if isinstance(fields, _Fields) and fields.repeated:

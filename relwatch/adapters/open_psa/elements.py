@@ -14,6 +14,7 @@ ROOT = "opsa-mef"
 _REMARKS = ("label", "attributes")
 _DECLARATION = re.compile(r"\A\s*<\?xml\s[^>]*\?>")
 _DECLARED = re.compile(rb"""\s*<\?xml\s[^>]*encoding\s*=\s*["']([\w.-]+)""")
+_LARGEST = 256 * 2**20
 _WHOLE_FILE = f"xpointer(/{ROOT}/*)"
 
 
@@ -107,6 +108,8 @@ def _included(element: Element, origin: Path, seen: set[Path]) -> Path:
 def _text(path: Path) -> Text:
     """Editors convert a file and leave its declaration, so that counts only for a code page."""
     try:
+        if path.stat().st_size > _LARGEST:
+            raise InputError(f"{path}: is larger than {_LARGEST >> 20} MiB. Is it the right file?")
         raw = path.read_bytes()
         raw.decode("utf-8")
     except OSError:
@@ -116,7 +119,7 @@ def _text(path: Path) -> Text:
         if declared and not (name := declared[1].decode()).lower().startswith("utf"):
             try:
                 return read_text(path, codecs.lookup(name).name)
-            except LookupError:
+            except (LookupError, UnicodeError):
                 raise InputError(
                     f'{path}:1: the encoding "{name}" is unknown. Save the file as UTF-8.'
                 ) from None

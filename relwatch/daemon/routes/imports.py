@@ -20,6 +20,7 @@ from relwatch.daemon.parts import Parts
 from relwatch.daemon.request_bodies import files_body
 from relwatch.models.errors import InputError
 
+_LARGEST_MAP = 2**20
 _MEDIA_TYPES = {"csv": "text/csv", "jsonl": "application/jsonl"}
 
 
@@ -89,4 +90,6 @@ async def _files(request: Request) -> tuple[File, File | None]:
             else:
                 name = PureWindowsPath(own.filename or "").name or key
                 files[key] = File(Path(name), await own.read())
+    if "map" in files and len(files["map"].content) > _LARGEST_MAP:
+        raise InputError("the map is larger than 1 MiB. Has it changed places with the file?")
     return files["file"], files.get("map")
