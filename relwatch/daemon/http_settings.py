@@ -43,7 +43,8 @@ def _address(text: object) -> Address:
             return Address(parts.hostname, parts.port)
     except ValueError:
         pass
-    raise ValueError(f'"{text}" is no address. Write HOST:PORT, such as 127.0.0.1:8750.')
+    shown = re.sub(r".*@", "***@", str(text)[-200:])
+    raise ValueError(f'"{shown}" is no address. Write HOST:PORT, such as 127.0.0.1:8750.')
 
 
 def _named_tokens(given: object) -> dict[str, str]:

@@ -10,10 +10,17 @@ _Value = TypeVar("_Value")
 
 @lru_cache(maxsize=4096)
 def compiled(pattern: str) -> re.Pattern[str]:
-    """Each * is a group."""
-    parts = re.split(r"(\*+|\?)", pattern)
-    wild = ("(.*?)" if "*" in own else "." if own == "?" else re.escape(own) for own in parts)
-    return re.compile("".join(wild), re.DOTALL | re.IGNORECASE)
+    """Each * is a group.
+
+    What stands between two of them is best placed as early as it fits, so that choice is atomic.
+    Otherwise a cell of n characters could take n to the power of the stars to be refused.
+    """
+    first, *rest = (
+        "".join("." if own == "?" else re.escape(own) for own in piece)
+        for piece in re.split(r"\*+", pattern)
+    )
+    steps = [f"(?>(.*?){own})" for own in rest[:-1]] + [f"(.*?){own}" for own in rest[-1:]]
+    return re.compile(first + "".join(steps), re.DOTALL | re.IGNORECASE)
 
 
 def matches(cell: str, patterns: Iterable[str]) -> bool:

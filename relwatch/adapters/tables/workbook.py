@@ -15,6 +15,7 @@ from relwatch.adapters.tables.rows import Row, Typed
 from relwatch.models.errors import InputError
 
 _MOST_CELLS = 50_000_000
+_MOST_UNPACKED, _MOST_GROWTH, _SMALL = 2**30, 200, 16 * 2**20
 _ERROR = re.compile(rb'<c ([^>]*\bt="e"[^>]*)>(?:<f[^<]*(?:</f>)?)?<v>([^<]*)')
 _UNCALCULATED = re.compile(
     rb'<c (?![^>]*\bt="str")([^>]*)><f[^<]*(?:</f>)?()(?:<v ?/>|<v></v>)?</c>'
@@ -24,6 +25,7 @@ _UNCALCULATED = re.compile(
 def sheets(content: bytes, path: Path, *, hidden: bool) -> dict[str, list[Row]]:
     """By name. `hidden` says whether the hidden ones are wanted too."""
     try:
+        _refuse_bombs(content, path)
         book = CalamineWorkbook.from_filelike(io.BytesIO(content))
         faults = dict(_faults(content))
         return {
@@ -32,11 +34,37 @@ def sheets(content: bytes, path: Path, *, hidden: bool) -> dict[str, list[Row]]:
             if sheet.typ == SheetTypeEnum.WorkSheet
             and (hidden or sheet.visible == SheetVisibleEnum.Visible)
         }
+    except InputError:
+        raise
     except Exception as error:  # the reader has a kind of error for each format
         raise InputError(
             f"{path}: is an archive or an Office file, but no workbook that can be read "
             f"({error}). Unpack it, remove its password, or save it as text (CSV)."
         ) from None
+
+
+def _refuse_bombs(content: bytes, path: Path) -> None:
+    """Unpacks all once, keeping nothing, since the sizes that an archive states may be false."""
+    if not content.startswith(b"PK"):
+        return
+    most, seen = min(max(_MOST_GROWTH * len(content), _SMALL), _MOST_UNPACKED), 0
+    with zipfile.ZipFile(io.BytesIO(content)) as archive:
+        for member in archive.infolist():
+            if member.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
+                raise ValueError("it is not packed as workbooks are")
+            member.file_size, tail = 2 * _MOST_UNPACKED, b""
+            with archive.open(member) as stream:
+                while chunk := stream.read(2**20):
+                    if (seen := seen + len(chunk)) > most:
+                        raise InputError(
+                            f"{path}: unpacks to more than {most >> 20} MiB. A workbook may grow "
+                            f"{_MOST_GROWTH} times, to {_MOST_UNPACKED >> 30} GiB. Save it as CSV."
+                        )
+                    # Without the zeros, UTF-16 is found too.
+                    text = tail + chunk.replace(b"\0", b"")
+                    if b"<!ENTITY" in text and member.filename.endswith((".xml", ".rels")):
+                        raise InputError(f"{path}: declares an XML entity. Save it again as CSV.")
+                    tail = text[-8:]
 
 
 def _faults(content: bytes) -> Iterator[tuple[str, list[tuple[int, int, str]]]]:

@@ -83,6 +83,32 @@ def test_events_are_logged_found_and_retracted_by_hand(daemon, tab):
     assert server.until(lambda result: result["components"]["B"]["state"] == "up")
 
 
+def test_a_reader_is_told_why_nothing_can_be_logged(daemon, tab):
+    tokens = {"wall": "a-token-that-reads", "shift": "a-token-that-writes"}
+    server = daemon(
+        PAIR,
+        RELWATCH_HTTP_READ_TOKENS=f"wall={tokens['wall']}",
+        RELWATCH_HTTP_WRITE_TOKENS=f"shift={tokens['shift']}",
+    ).ready()
+    page = tab.open(server, "events")
+    for name, shown, told in (
+        ("wall", "wall (read only)", '"wall" may only read'),
+        ("shift", "shift", "Logged: failure of A"),
+    ):
+        page.get_by_label("Token").fill(tokens[name])
+        page.keyboard.press("Enter")
+        expect(page.locator("header.top")).to_contain_text(shown)
+        log = tab.panel("Log an event")
+        log.get_by_label("Component").fill("A")
+        log.get_by_role("button", name="Log it").click()
+        expect(log).to_contain_text(told)
+        if name == "wall":
+            page.get_by_role("button", name="Sign out").click()
+    expect(page.get_by_role("cell", name="http by shift")).to_be_visible()
+    tab.forgive(401)
+    tab.forgive(403)
+
+
 def test_it_asks_for_the_token_and_says_when_it_has_lost_the_daemon(daemon, tab):
     server = daemon(PAIR, RELWATCH_HTTP_TOKEN="sésame").ready()
     for route in ("/", "/console/overview", "/console/report", "/console/events"):
