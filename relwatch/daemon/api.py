@@ -10,6 +10,7 @@ from typing import Annotated
 
 from fastapi import FastAPI, Query, Request
 from fastapi.responses import JSONResponse, Response
+from starlette.requests import ClientDisconnect
 
 from relwatch.adapters import units
 from relwatch.adapters.event_fields import EventForm
@@ -53,6 +54,10 @@ def create_app(parts: Parts) -> FastAPI:
     @app.exception_handler(sqlite3.Error)
     def journal_failed(_request: Request, error: sqlite3.Error) -> JSONResponse:
         return JSONResponse({"detail": f"The journal failed: {error}. Try again."}, 503)
+
+    @app.exception_handler(ClientDisconnect)
+    def broken_off(_request: Request, _error: ClientDisconnect) -> Response:
+        return Response(status_code=400)
 
     @app.get("/readyz")
     async def ready() -> JSONResponse:

@@ -7,9 +7,12 @@ from starlette.datastructures import QueryParams
 from starlette.responses import JSONResponse, Response
 from starlette.types import ASGIApp, Receive, Scope, Send
 
+from relwatch.adapters import units
+
 _LONGEST_QUERY = 16 * 2**10
 _MOST_CHANGES = 100
 _MOST_DRAWN = 50_000_000
+_LONGEST_SCHEDULE_H = 87_600
 _MOST_WAITING = 16
 _COSTLY = frozenset(
     {
@@ -30,7 +33,7 @@ class CostLimit:
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
         path, query = scope["path"], scope["query_string"]
         costly = path in _COSTLY or bool(query and path in _COSTLY_WITH_A_QUERY)
-        if refusal := self._too_much(query) or (costly and self._too_many()):
+        if refusal := self._too_much(path, query) or (costly and self._too_many()):
             await refusal(scope, receive, send)
             return
         self._waiting += costly
@@ -39,7 +42,7 @@ class CostLimit:
         finally:
             self._waiting -= costly
 
-    def _too_much(self, query: bytes) -> Response | None:
+    def _too_much(self, path: str, query: bytes) -> Response | None:
         if len(query) > _LONGEST_QUERY:
             told = f"The query is longer than {_LONGEST_QUERY >> 10} KiB. Ask for less at a time."
             return JSONResponse({"detail": told}, 414)
@@ -51,6 +54,11 @@ class CostLimit:
             if float(asked.get("draws", 0)) > most:
                 told = f"draws: too many for a request. Draws × components may be {_MOST_DRAWN:,}."
                 return JSONResponse({"detail": told}, 422)
+        with suppress(KeyError, ValueError):
+            if "/schedule" in path and units.hours(asked["horizon"]) > _LONGEST_SCHEDULE_H:
+                return JSONResponse(
+                    {"detail": "horizon: a schedule looks 10 y ahead at most."}, 422
+                )
         return None
 
     def _too_many(self) -> Response | None:

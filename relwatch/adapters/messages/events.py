@@ -17,7 +17,7 @@ def read_message(payload: bytes, where: str, zone: tzinfo) -> Intake:
     try:
         if len(payload) > LARGEST_MESSAGE:
             raise ValueError(f"it is larger than {LARGEST_MESSAGE >> 20} MiB")
-        content = json.loads(payload, object_pairs_hook=_Fields)
+        content = _decode(payload.decode(json.detect_encoding(payload), "surrogatepass"))
     except (ValueError, RecursionError) as error:
         cause = "it is nested too deeply" if isinstance(error, RecursionError) else error
         return Intake(rejected=[Rejected(where, f"not readable as JSON: {cause}.", payload)])
@@ -46,6 +46,9 @@ class _Fields(dict[str, object]):
         if len(self) < len(pairs):
             keys = sorted(key for key, _ in pairs)
             self.repeated = next(a for a, b in pairwise(keys) if a == b)
+
+
+_decode = json.JSONDecoder(object_pairs_hook=_Fields).decode  # json.loads makes one each time
 
 
 def _again(fields: object, whole: bytes) -> bytes:

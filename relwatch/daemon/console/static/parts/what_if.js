@@ -37,6 +37,11 @@ const MOST_SUGGESTED = 500;
 
 function verdict(name, own, { out }) {
   if (own.goes_down) return notice("alarm", h("strong", `This takes ${name} down.`));
+  const open = own.if_still_down;
+  if (open && own.budget?.met !== false && (open.goes_down || open.met === false)) {
+    const condition = `Only if ${listing(Object.keys(open.back_in_h))} is back in time.`;
+    return notice("warning", h("strong", condition), ` ${own.notes[0]}`);
+  }
   const points =
     own.new_single_points.length > 0 &&
     ` It would then depend on each of these alone: ${listing(own.new_single_points)}.`;
