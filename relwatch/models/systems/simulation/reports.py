@@ -2,10 +2,11 @@
 
 import math
 from collections import Counter
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 
 import numpy as np
 
+from relwatch.models.errors import listing
 from relwatch.models.estimates.estimate import Estimate
 from relwatch.models.systems.figures import (
     Bounds,
@@ -53,13 +54,42 @@ def intensity(run: Run | None) -> Figure:
 
 
 def members(run: Run) -> dict[str, MemberOutlook]:
-    tally, scenario, outlooks = run.tallies[0], run.scenarios[0], {}
+    """What no history showed is its upper bound. An event that cannot hide is never hidden."""
+    most, can_hide = statistics.unseen(run.tallies[0].histories).point, run.scenarios[0].unseen
+    return {
+        leaf: MemberOutlook(
+            down or most,
+            detected or most,
+            hidden or most * (leaf in can_hide),
+        )
+        for leaf, down, detected, hidden in _seen(run)
+    }
+
+
+def _seen(run: Run) -> Iterator[tuple[str, float, float, float]]:
+    tally, scenario = run.tallies[0], run.scenarios[0]
     at_end = (tally.true_at_end / tally.histories).tolist()
     for leaf, node in scenario.leaves.items():
         hidden = at_end[scenario.unseen[leaf]] if leaf in scenario.unseen else 0.0
-        down = min(float(tally.true_h[node]) / hours(run), 1.0)
-        outlooks[leaf] = MemberOutlook(down, at_end[node] - hidden, hidden)
-    return outlooks
+        yield leaf, min(float(tally.true_h[node]) / hours(run), 1.0), at_end[node] - hidden, hidden
+
+
+def bounded(run: Run) -> Iterator[str]:
+    """Which of the figures that have no standard error are only bounds."""
+    tally = run.tallies[0]
+    names = [
+        leaf
+        for leaf, down, detected, hidden in _seen(run)
+        if not (down and detected and (hidden or leaf not in run.scenarios[0].unseen))
+    ]
+    parts = [f"some figures of {listing(names)}"] if names else []
+    if points := int(np.count_nonzero(tally.down_h == 0)):
+        parts.append(f"{points} of the curve's {STRETCHES} points")
+    if parts:
+        yield (
+            f"In the {run.task}, {statistics.unseen(tally.histories).point:.2g} is a 95 % upper "
+            f"bound that stands for what no history showed down: {', and '.join(parts)}."
+        )
 
 
 def outlook(run: Run, passage: Run) -> Outlook:
@@ -70,6 +100,7 @@ def outlook(run: Run, passage: Run) -> Outlook:
         fired[scenario.subjects[number]] += int(tally.fired[number])
     failed = np.cumsum([0, *passage.tallies[0].first_failures]) / passage.tallies[0].histories
     failed[0] = passage.tallies[0].causes[-1] / passage.tallies[0].histories
+    down = np.minimum(tally.down_h / hours(run) * STRETCHES, 1)
     return Outlook(
         duration_h=length_h,
         unavailability_at_end=run.estimate(lambda own: mean(own, DOWN_AT_END)),
@@ -82,7 +113,7 @@ def outlook(run: Run, passage: Run) -> Outlook:
         ),
         curve=Curve(
             tuple(((edges_h[1:] + edges_h[:-1]) / 2).tolist()),
-            tuple(np.minimum(tally.down_h / hours(run) * STRETCHES, 1).tolist()),
+            tuple(np.where(down > 0, down, statistics.unseen(tally.histories).point).tolist()),
         ),
         components=members(run),
         survival=Survival(tuple(edges_h.tolist()), tuple((1 - failed).tolist())),

@@ -21,6 +21,7 @@ from relwatch.models.systems.simulation import long_run
 from relwatch.models.systems.simulation.blocks import DOWN_AT_END, FAILED, MEAN_DOWN, Tally
 from relwatch.models.systems.simulation.folding import folded
 from relwatch.models.systems.simulation.kernel import Window
+from relwatch.models.systems.simulation.rarities import Doubt, Rarities
 from relwatch.models.systems.simulation.sampling import (
     EVENTS_PER_HISTORY,
     Errors,
@@ -47,6 +48,8 @@ class Run:
     """As stated, per draw of the parameters."""
     error: float
     """The largest relative standard error of its main figures."""
+    doubt: Doubt | None = None
+    """If outages that were seen too seldom keep it from its precision."""
 
     def estimate(self, of: Callable[[Tally], Estimate], *, bounded: bool = True) -> Estimate:
         """A percentile of the draws that were too rare to show anything is not known."""
@@ -102,14 +105,24 @@ class Runs:
             start = replace(self._wear, operation=operation) if now else Start(operation)
             start, notes = folded(self._model, start, length_h)
             self.notes |= dict.fromkeys(notes)
-            scenarios.append(
-                Scenario(self._model, variant, start, self._means, present, self._cuts)
-            )
+            watched = () if self._only_point else self._cuts
+            scenarios.append(Scenario(self._model, variant, start, self._means, present, watched))
         return scenarios
 
     def _run(self, task: str, scenarios: list[Scenario], window: Window, errors: Errors) -> Run:
-        tallies = self._sampler.run(task, scenarios, window, errors)
+        # The first failure is a matter of frequency, in which rare outages count for little.
+        cuts = () if window.until_failure else self._cuts
+        present = None if window.start_h else self._question.present
+        rarities = Rarities(self._model.plant, cuts, self._means, window, present)
+
+        def with_rarities(tally: Tally) -> tuple[float, float]:
+            main, lesser = errors(tally)
+            return max(main, rarities.doubt(tally).error) if cuts else main, lesser
+
+        tallies = self._sampler.run(task, scenarios, window, with_rarities)
         run = Run(task, window, scenarios, tallies, (), max(errors(own)[0] for own in tallies))
+        if cuts and (doubt := rarities.doubt(tallies[0])).error > self.effort.precision:
+            run = replace(run, doubt=doubt)
         self.made[task] = run
         return run
 

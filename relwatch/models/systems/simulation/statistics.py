@@ -23,11 +23,11 @@ from relwatch.models.systems.simulation.layout import Table
 UNKNOWN = Estimate(math.nan)
 _AT_MOST = -math.log(0.05)
 """The expected count at which none at all has a chance of 5 %."""
-_TRUSTED = 20
+TRUSTED = 20
 """Histories that showed something, for their standard error to count towards the precision."""
 
 
-def _unseen(histories: int) -> Estimate:
+def unseen(histories: int) -> Estimate:
     return Estimate(-math.expm1(-_AT_MOST / histories), bound="upper")
 
 
@@ -43,7 +43,7 @@ def mean(tally: Tally, measure: int) -> Estimate:
     sums, histories = tally.sums[measure], tally.histories
     if measure in (FAILED, DOWN_AT_END):
         return share(int(sums[2]), histories)
-    return _from_sums(sums, histories) if sums[2] or measure == TIME_UP else _unseen(histories)
+    return _from_sums(sums, histories) if sums[2] or measure == TIME_UP else unseen(histories)
 
 
 def difference(tally: Tally, measure: int) -> Estimate:
@@ -54,18 +54,18 @@ def difference(tally: Tally, measure: int) -> Estimate:
 
 def share(count: int, histories: int) -> Estimate:
     error = math.sqrt(count * max(histories - count, 1) / histories) / histories
-    return Estimate(count / histories, standard_error=error) if count else _unseen(histories)
+    return Estimate(count / histories, standard_error=error) if count else unseen(histories)
 
 
 def per_history(count: float, histories: int) -> Estimate:
     """With the standard error of a Poisson count."""
     error = math.sqrt(count) / histories
-    return Estimate(count / histories, standard_error=error) if count else _unseen(histories)
+    return Estimate(count / histories, standard_error=error) if count else unseen(histories)
 
 
 def relative_error(tally: Tally, measure: int) -> float:
     estimate = mean(tally, measure)
-    if tally.sums[measure, 2] < min(_TRUSTED, tally.histories) or estimate.standard_error is None:
+    if tally.sums[measure, 2] < min(TRUSTED, tally.histories) or estimate.standard_error is None:
         return math.inf
     return estimate.standard_error / estimate.point
 

@@ -26,6 +26,8 @@ from relwatch.models.systems.simulation.statistics import UNKNOWN, mean
 
 _WATCHED_CUTS, _LISTED_CUTS = 200, 20
 _LONG_RUN = "long run"
+_MARGIN = 10
+"""On the rough weight of rare outages, for a target to be met in spite of them."""
 
 
 def _span(question: Question) -> str:
@@ -42,7 +44,7 @@ class SimulatedStudy:
         self._runs = Runs(self._model, question, self._watched)
 
     def mean_down(self) -> Estimate:
-        runs = Runs(self._model, self._question, only_point=True)
+        runs = Runs(self._model, self._question, self._watched, only_point=True)
         run = runs.horizon(runs.plain, _span(self._question)) or runs.long_run(
             runs.plain, _LONG_RUN
         )
@@ -104,6 +106,7 @@ class SimulatedStudy:
             notes=(
                 *self._notes(),
                 *runs.notes,
+                *(reports.bounded(ahead) if ahead else ()),
                 *cautions(model, question, self._watched, outlook.components if outlook else {}),
             ),
             life=from_new,
@@ -117,7 +120,7 @@ class SimulatedStudy:
             or None,
             simulation=SimulationFacts(
                 runs.effort.precision,
-                all(own.error <= runs.effort.precision for own in runs.made.values()),
+                all(o.error <= runs.effort.precision and not o.doubt for o in runs.made.values()),
                 {
                     task.replace(" ", "_"): own.tallies[0].histories
                     for task, own in runs.made.items()
@@ -146,6 +149,9 @@ class SimulatedStudy:
                 "The target lies within two standard errors of the figure. Ask for more precision."
             )
             self._runs.notes[told] = None
+        if run and run.doubt and judged.met and target.figure != "pfh":
+            is_safe = point.point + _MARGIN * run.doubt.share < target.limit
+            return judged if is_safe else replace(judged, met=None, probability_met=None)
         return replace(judged, met=None) if point.bound and not judged.met else judged
 
     def _cut_sets(self, run: Run | None) -> tuple[CutSetFigures, ...]:
@@ -181,6 +187,14 @@ class SimulatedStudy:
         runs = self._runs
         for task, run in runs.made.items():
             histories = f"{run.tallies[0].histories:,} histories"
+            if run.doubt:
+                names = listing([" with ".join(sorted(cut)) for cut in run.doubt.cuts])
+                yield (
+                    f"In the {histories} of the {task}, outages of {names} were too rare to weigh. "
+                    f"By rate × down time they are about {run.doubt.share:.1g} of the time, so the "
+                    "unavailability may be far too low, whatever its standard error. Allow more "
+                    "histories or use a Markov method."
+                )
             if math.isinf(run.error):
                 yield (
                     f"The {task} showed too little in {histories}. What never happened is given as "

@@ -85,3 +85,39 @@ def test_waits_are_exponential_far_into_the_tail():
     curve = simulated(content, 10, 1e-5, histories)["mission"]["survival"]
     truth = np.exp(-np.array(curve["time_h"]))
     assert (abs(curve["reliability"] - truth) <= 4 * np.sqrt(truth * (1 - truth) / histories)).all()
+
+
+def _beside_a_frequent_outage(rare):
+    content = one_system({"A": part(1e-2, 0.01), **rare}, {"any": ["A", {"all": list(rare)}]})
+    content["systems"]["s"]["target"] = {"availability": 0.9998}
+    return content
+
+
+def test_a_run_goes_on_until_it_has_seen_a_rare_long_outage():
+    content = _beside_a_frequent_outage({"B": part(5e-6, 100)})
+    system = simulated(content, 1000, precision=0.2, histories=100_000)
+    truth = solved(content, 1000)["mission"]["mean_unavailability"]["point"]
+    assert agrees(system["mission"]["mean_unavailability"], truth, 0.3)
+    assert system["target"]["met"] is False
+
+
+@pytest.mark.parametrize("shock", [False, True])
+def test_a_rare_long_outage_that_was_not_seen_leaves_the_target_open(shock):
+    content = _beside_a_frequent_outage({"B": part(5e-7, 50_000)})
+    if shock:
+        content = _beside_a_frequent_outage({"B": part(0, 50_000), "C": part(0, 50_000)})
+        content["common_causes"] = {"fire": {"members": ["B", "C"], "rate": {"fixed": "5e-7/h"}}}
+    assert solved(content, 1000)["target"]["met"] is False
+    system = simulated(content, 1000, precision=0.2, histories=100)
+    assert system["mission"]["mean_unavailability"]["point"] < 2e-4
+    assert system["target"]["met"] is None
+    assert not system["simulation"]["precision_met"]
+    assert any(f"outages of B{' with C' * shock} were too rare" in n for n in system["notes"])
+
+
+def test_a_curve_or_a_member_that_was_never_down_is_a_bound():
+    content = one_system({"A": part(1e-9, 1)}, "A")
+    system, most = simulated(content, 100, precision=0.2, histories=100), 1 - 0.05**0.01
+    assert system["mission"]["curve"]["unavailability"] == pytest.approx([most] * 100)
+    assert list(system["mission"]["components"]["A"].values()) == pytest.approx([most, most, 0])
+    assert any("figures of A, and 100 of the curve's" in note for note in system["notes"])
