@@ -68,6 +68,7 @@ class SimulatedStudy:
         life = runs.life("life", now=False)
         remaining = runs.life("remaining life", now=True) if question.present else None
         outlook = reports.outlook(ahead, passage) if ahead and passage else None
+        members = outlook.components if outlook else {}
         assert life is not None
         from_new = reports.life(life, renews=model.renews)
         usual = steady or ahead
@@ -107,7 +108,7 @@ class SimulatedStudy:
                 *self._notes(),
                 *runs.notes,
                 *(reports.bounded(ahead) if ahead else ()),
-                *cautions(model, question, self._watched, outlook.components if outlook else {}),
+                *cautions(model, question, self._watched, members, simulated=True),
             ),
             life=from_new,
             remaining_life=reports.life(remaining, renews=model.renews) if remaining else None,

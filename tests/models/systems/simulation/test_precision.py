@@ -89,7 +89,7 @@ def test_waits_are_exponential_far_into_the_tail():
 
 def _beside_a_frequent_outage(rare):
     content = one_system({"A": part(1e-2, 0.01), **rare}, {"any": ["A", {"all": list(rare)}]})
-    content["systems"]["s"]["target"] = {"availability": 0.9998}
+    content["systems"]["s"]["target"] = {"pfd": 2e-4}
     return content
 
 
@@ -121,3 +121,12 @@ def test_a_curve_or_a_member_that_was_never_down_is_a_bound():
     assert system["mission"]["curve"]["unavailability"] == pytest.approx([most] * 100)
     assert list(system["mission"]["components"]["A"].values()) == pytest.approx([most, most, 0])
     assert any("figures of A, and 100 of the curve's" in note for note in system["notes"])
+
+
+def test_a_part_that_is_never_repaired_leaves_no_long_run_and_a_note_says_so():
+    content = one_system({"A": part(1e-3, None), "B": part(1e-3, 10)}, {"all": ["A", "B"]})
+    system = simulated(content, precision=0.2, histories=100)
+    assert system["unavailability"]["point"] is None
+    (note,) = (own for own in system["notes"] if "for good" in own)
+    assert "no long-run figures" in note
+    assert "--mission" in note
