@@ -203,3 +203,9 @@ def test_the_published_schema_is_current_and_tells_good_from_bad():
         validator.validate(as_an_editor_sees(path.read_text()))
     for old, new in (("repair_time", "repair_tme"), ("all:", "every:"), ("10 h", "10")):
         assert not validator.is_valid(as_an_editor_sees(SOUND.replace(old, new)))
+
+
+def test_a_plant_past_the_size_limit_is_refused():
+    groups = {f"G{n}x": {"count": 10_000} for n in range(11)}
+    with pytest.raises(relwatch.InputError, match="more than 100,000 components"):
+        plant_of({"components": groups})

@@ -16,6 +16,8 @@ from relwatch.models.plant.laws import Law, effective_rate
 from relwatch.models.plant.plant import DETECTED, HIDDEN, Component, Mode, ProofTest
 from relwatch.models.plant.priors import BARE_DURATION_SHAPE, BARE_RATE_SHAPE, Prior
 
+MOST_COMPONENTS = 100_000
+TOO_MANY = f"has more than {MOST_COMPONENTS:,} components. Split it into several plants."
 _WAYS = ("failure_rate", "life", "probability")
 _ALL_WAYS = {*_WAYS, "mechanisms", "modes"}
 _COMPETING = {"failure_rate", "mechanisms"}
@@ -44,6 +46,8 @@ class Components:
         self.groups: dict[str, list[str]] = {}
         self.entries: dict[str, str] = {}
         """Per component, the key under which it is stated."""
+        if sum(own.count or 1 for own in form.components.values()) > MOST_COMPONENTS:
+            raise document.error(("components",), TOO_MANY)
         self.stated = {entry: self._with_type(entry) for entry in form.components}
         self.can_be_restored: dict[str, bool] = {}
         """Per mode, whether the file says what becomes of a hidden failure."""

@@ -6,7 +6,7 @@ from dataclasses import replace
 from zoneinfo import ZoneInfo
 
 from relwatch.adapters.plant_file import learning, operation, upkeep, windows
-from relwatch.adapters.plant_file.components import Components
+from relwatch.adapters.plant_file.components import MOST_COMPONENTS, TOO_MANY, Components
 from relwatch.adapters.plant_file.forms import PlantForm
 from relwatch.adapters.plant_file.logic import LogicReader, TreeReader
 from relwatch.adapters.plant_file.machines import MachineReader, machine_warnings
@@ -24,6 +24,9 @@ from relwatch.models.systems.safety import SIL_LIMITS
 
 
 def plant_of(document: Document, read_tree: TreeReader) -> Plant:
+    stated = document.content.get("components") if isinstance(document.content, dict) else None
+    if isinstance(stated, dict) and len(stated) > MOST_COMPONENTS:
+        raise document.error(("components",), TOO_MANY)
     document = resolved(document)
     form = document.checked(PlantForm.model_validate)
     zone = form.timezone or ZoneInfo("UTC")
