@@ -150,7 +150,9 @@ def _stored(log: Log, name: str, journal: Journal, advance: Callable[[int], None
 
 def _cancellations(log: Log, journal: Journal) -> list[str]:
     """An order that an earlier export had as an outage, and this one has cancelled."""
-    position, here = journal.position(), log.left_out and {(e.component, e.id) for e in log.events}
+    if not log.left_out:
+        return []
+    position, here = journal.position(), {(own.component, own.id) for own in log.events}
     still = {
         f"{event.id} of {name}"
         for name in {name for name, _ in log.left_out}

@@ -96,7 +96,7 @@ def _copy_journal(source: Path, target: Path) -> int:
                 return int(copy.execute("SELECT max(position) FROM events").fetchone()[0] or 0)
     except sqlite3.OperationalError as error:
         cause = str(error).partition(". ")[0]
-        raise OSError(f"no backup was made in {target.parents[1]}: {cause}. Is it full?") from None
+        raise OSError(f"no backup was made in {target.parents[1]}: {cause}.") from None
     except damage.DamagedError as error:
         raise InputError(f"{error}.") from None
 

@@ -37,7 +37,8 @@ def noticed(path: Path) -> Iterator[None]:
         if code in (sqlite3.SQLITE_CORRUPT, sqlite3.SQLITE_NOTADB):
             raise marked(path, error) from None
         if code in (sqlite3.SQLITE_FULL, sqlite3.SQLITE_IOERR):
-            told = f"{error}. Its disk may be full: make room in {path.parent}"
+            doubt = "" if code == sqlite3.SQLITE_FULL else " The disk may be full."
+            told = f"{error}.{doubt} Make room in {path.parent}"
             raise sqlite3.OperationalError(told) from None
         raise
 
