@@ -1,7 +1,8 @@
 """An event's fields as they arrive, in a message or a row, checked and converted."""
 
 from dataclasses import dataclass, field
-from datetime import datetime, tzinfo
+from datetime import UTC, datetime, tzinfo
+from functools import lru_cache
 from typing import Annotated, Any, Literal, Self
 
 from pydantic import AfterValidator, BeforeValidator, Field, ValidationError, model_validator
@@ -9,7 +10,7 @@ from pydantic import AfterValidator, BeforeValidator, Field, ValidationError, mo
 from relwatch.adapters.timestamps import DateOrder, instant
 from relwatch.adapters.validation import Form, Name, Number, printable, problems
 from relwatch.models.errors import listing, suggestion
-from relwatch.models.events.event import Event, Kind
+from relwatch.models.events.event import FIELDS, Event, Kind, made, values_of
 
 _KINDS = {kind.value: kind for kind in Kind}
 _FEED_KINDS = (Kind.FEED_UP, Kind.FEED_DOWN)
@@ -27,6 +28,8 @@ _NEEDED = {
     Kind.DECISION: ("recommendation", "decision"),
     Kind.SITE_EVIDENCE: ("site", "type", "failures", "exposure_h"),
 }
+_NAMING = frozenset(("kind", "component", "signal", "unit"))
+_TIME, _VALUE = FIELDS.index("time"), FIELDS.index("value")
 
 
 @dataclass(frozen=True)
@@ -125,6 +128,24 @@ def event_from(fields: Any, zone: tzinfo, order: DateOrder | None = None) -> Eve
     """Raises ValueError with the reason."""
     if not isinstance(fields, dict):
         raise ValueError('an event is an object with "time", "component" and "kind".')
+    naming = dict(fields)
+    time, value = naming.pop("time", None), naming.pop("value", None)
+    is_plain = type(time) is str and type(value) in (float, int) and -1e15 < value < 1e15
+    is_plain = is_plain and naming.keys() <= _NAMING
+    if is_plain and all(type(own) is str and len(own) < 100 for own in naming.values()):
+        values = list(_of_a_signal(*naming.items()))
+        values[_TIME], values[_VALUE] = instant(time, zone, order), float(value)
+        return made(values)
+    return _checked(fields, zone, order)
+
+
+@lru_cache(maxsize=2**15)
+def _of_a_signal(*naming: tuple[str, str]) -> tuple[Any, ...]:
+    """Its readings differ in time and value only, so the rest is checked once."""
+    return values_of(_checked({"time": "2000-01-01T00:00Z", "value": 0, **dict(naming)}, UTC, None))
+
+
+def _checked(fields: dict[str, Any], zone: tzinfo, order: DateOrder | None) -> Event:
     try:
         form = EventForm.model_validate(fields)
     except ValidationError as error:
