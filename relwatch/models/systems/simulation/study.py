@@ -193,7 +193,7 @@ class SimulatedStudy:
                 yield (
                     f"In the {histories} of the {task}, outages of {names} were too rare to weigh. "
                     f"By rate × down time they are about {run.doubt.share:.1g} of the time, so the "
-                    "unavailability may be far too low, whatever its standard error. Allow more "
+                    "unavailability may be far off, whatever its standard error. Allow more "
                     "histories or use a Markov method."
                 )
             if math.isinf(run.error):
