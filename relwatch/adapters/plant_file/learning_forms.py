@@ -232,7 +232,3 @@ class LearningPlantKeys(Form):
     classes: ClassesForm = ClassesForm()
     coincidence_window: Hours = 1
     """Failures that start no further apart may have a common cause."""
-
-
-class LearningSystemKeys(Form):
-    pass

@@ -4,7 +4,6 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, Tag, model_validator
 
-from relwatch.adapters.plant_file.learning_forms import LearningSystemKeys
 from relwatch.adapters.plant_file.upkeep_forms import UpkeepSystemKeys
 from relwatch.adapters.validation import IS_MAPPING, Form, Name, PerHour
 
@@ -112,7 +111,7 @@ class TargetForm(Form):
         return self
 
 
-class SystemForm(LearningSystemKeys, UpkeepSystemKeys, SubsystemForm):
+class SystemForm(UpkeepSystemKeys, SubsystemForm):
     target: TargetForm | None = None
     assumptions: list[str] = []
     """They are repeated in every result: what was left out as safe, and why."""

@@ -7,11 +7,11 @@ from collections.abc import Iterator, Sequence
 from functools import cache
 
 import numpy as np
-from scipy.special import betainc, ndtri
+from scipy.special import ndtri
 
-from relwatch.models.arrays import Array
 from relwatch.models.errors import counted, listing
 from relwatch.models.estimates import comparison
+from relwatch.models.estimates.bad_actors import bad_actors
 from relwatch.models.estimates.coincidences import suspected_causes
 from relwatch.models.estimates.comparison import Comparison
 from relwatch.models.estimates.estimate import PERCENTILES, Estimate, Spread
@@ -34,12 +34,6 @@ from relwatch.models.events.event import Kind
 from relwatch.models.history.timeline import Timeline
 from relwatch.models.instants import DAY, Instant
 
-_FEWEST_PEERS = 3
-_TIMES_PEERS = 2
-_ACTOR_MEMORY_H = 2 * 8760
-"""A half-life."""
-_FALSE_ACTOR = 0.05
-"""The chance that a type of equal members has a bad actor named."""
 _MOST_UNREAD = 0.2
 _OFTEN_UNREAD = (
     "was stale or implausible for over a fifth of its record, which can bias the rate (if it is "
@@ -58,7 +52,7 @@ def findings(learned: Learned, laws: Posteriors, horizon_h: float) -> Findings:
     for name, component in plant.components.items():
         if component.type is not None:
             by_type[component.type].append(name)
-    actors = {name: dict(explainer.bad_actors(members)) for name, members in by_type.items()}
+    actors = {name: dict(bad_actors(learned, members)) for name, members in by_type.items()}
     return Findings(
         {
             name: explainer.component(name, actors.get(own.type or "", {}).get(name))
@@ -87,9 +81,6 @@ class _Explainer:
         self._learned, self._plant, self._horizon_h = learned, learned.stated, horizon_h
         self._forecaster, self._design = Forecaster(learned, laws), cache(self._designed)
 
-    def _rates(self, *names: str) -> list[ModeRate]:
-        return [self._learned.rates[m.name] for n in names for m in self._plant.components[n].modes]
-
     def component(self, name: str, actor: BadActor | None) -> ComponentFindings:
         component, against = self._plant.components[name], self.against_design([name])
         alone = component.type is None or component.pooling == "none"
@@ -97,7 +88,11 @@ class _Explainer:
         return ComponentFindings(
             self._design(name)[1],
             _parts(
-                [own for own in self._rates(name) if own.modelled and not own.evidence.mode.wears]
+                [
+                    own
+                    for own in self._learned.rates_of(name)
+                    if own.modelled and not own.evidence.mode.wears
+                ]
             ),
             against,
             self.predicted([name]),
@@ -111,7 +106,7 @@ class _Explainer:
     def _designed(self, name: str) -> tuple[float, float]:
         """The rate of failures of any cause, and the hours in which they would have been seen."""
         priors, rates, hours = self._learned.priors, [], []
-        for own in self._rates(name):
+        for own in self._learned.rates_of(name):
             mode = own.evidence.mode.name
             shocks = (
                 Parameter(Role.SHOCK_RATE, c.name) for c in self._plant.causes_of(mode) if c.rate
@@ -125,11 +120,11 @@ class _Explainer:
     def against_design(self, names: Sequence[str]) -> Comparison:
         rates, hours = np.transpose([self._design(name) for name in names])
         failures = sum(self._learned.record.components[name].tally.failures for name in names)
-        pools = [own.pool for own in self._rates(*names) if own.pool]
+        pools = [own.pool for own in self._learned.rates_of(*names) if own.pool]
         dispersion = max((own.pattern.dispersion for own in pools), default=1.0)
         design = float(rates @ hours / hours.sum() if hours.any() else rates.mean())
         found = comparison.of_rate(design, failures, float(hours.sum()), dispersion)
-        has_rate = any(own.modelled for own in self._rates(*names))
+        has_rate = any(own.modelled for own in self._learned.rates_of(*names))
         return found if has_rate else Comparison(math.nan, found.field, found.low, found.high, None)
 
     def predicted(self, names: Sequence[str]) -> Estimate:
@@ -142,7 +137,7 @@ class _Explainer:
     def group(self, names: Sequence[str]) -> Group:
         """Drift and activation energy are those of its pool with the most failures."""
         record, drift, energy = self._learned.record, None, None
-        pools = dict.fromkeys(own.pool for own in self._rates(*names) if own.pool)
+        pools = dict.fromkeys(own.pool for own in self._learned.rates_of(*names) if own.pool)
         if pools:
             pool = max(pools, key=lambda own: sum(len(each.times) for each in own.evidence))
             known, period_h = pool.pattern, pool.calendar.period_h
@@ -163,29 +158,8 @@ class _Explainer:
         lives = [self._learned.service(name) for name in names if failures >= FEWEST_FAILURES]
         return Group(drift, energy, repairs, wear_out(lives) if lives else None)
 
-    def bad_actors(self, names: Sequence[str]) -> Iterator[tuple[str, BadActor]]:
-        """By the binomial test of a member's share of the failures of late. Worst first."""
-        if len(names) < _FEWEST_PEERS:
-            return
-        at = self._learned.record.known_until
-
-        def lately(own: ModeRate) -> Array:
-            dispersion = own.pool.pattern.dispersion if own.pool else 1
-            return np.divide(own.evidence.faded(at, _ACTOR_MEMORY_H), dispersion)
-
-        counts, exposures = np.transpose([sum(map(lately, self._rates(name))) for name in names])
-        others, elsewhere = counts.sum() - counts, exposures.sum() - exposures
-        for place in np.argsort(-counts / np.maximum(exposures, 1e-300), kind="stable"):
-            if counts[place] > 0 and exposures[place] > 0 and elsewhere[place] > 0:
-                share = exposures[place] / exposures.sum()
-                chance = float(betainc(counts[place], max(others[place], 0) + 1, share))
-                times = counts[place] / (others[place] + 0.5) * elsewhere[place] / exposures[place]
-                serving = self._learned.record.components[names[place]].in_service
-                if times >= _TIMES_PEERS and chance * len(names) < _FALSE_ACTOR and serving:
-                    yield names[place], BadActor(float(times), chance)
-
     def _notes(self, name: str, against: Comparison) -> Iterator[str]:
-        rates, own = self._rates(name), self._learned.record.components[name]
+        rates, own = self._learned.rates_of(name), self._learned.record.components[name]
         pools, load = [rate.pool for rate in rates if rate.pool], rates[0].evidence.load
         peers = any(len(pool.evidence) > 1 or pool.elsewhere for pool in pools)
         basis = "its prior and its type" if peers else "its prior"

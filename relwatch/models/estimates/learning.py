@@ -90,6 +90,12 @@ class Learned:
                 self.posteriors[Parameter(Role.FAILURE_RATE, mode)] = total
         self.service = cache(lambda name: service_of(plant.components[name], record))
 
+    def rates_of(self, *names: str) -> list[ModeRate]:
+        """Of these components' modes."""
+        return [
+            self.rates[mode.name] for name in names for mode in self.stated.components[name].modes
+        ]
+
     def _rates(self, pool: Pool) -> Iterator[ModeRate]:
         plant, record = self.stated, self.record
         evidence = [

@@ -25,7 +25,7 @@ class RatePoint:
 
 def rate_curve(learned: Learned, name: str) -> list[RatePoint]:
     """With today's pattern of drift and today's human term. It takes a pool's work per point."""
-    rates = [learned.rates[mode.name] for mode in learned.stated.components[name].modes]
+    rates = learned.rates_of(name)
     start, at = learned.record.components[name].start, learned.record.known_until
     edges = np.unique(
         [min(start, at) + max(at - start, 0) * n // _POINTS for n in range(_POINTS + 1)]
