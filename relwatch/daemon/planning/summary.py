@@ -78,6 +78,9 @@ def _system(name: str, system: SystemWhatIf, result: WhatIf) -> Iterator[Rendera
     yield table
     if system.budget.met is not None:
         yield from _verdict(system.budget)
+    if (still := system.if_still_down) and (still.goes_down or still.met is False):
+        outcome = f"this stops {name}" if still.goes_down else "it is over budget"
+        yield Text(f"Without {listing(list(still.back_in_h), 12)} back, {outcome}.", "bold red")
     yield from (Text(f"Note: {told}", "dim") for told in system.notes)
 
 

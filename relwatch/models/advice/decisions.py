@@ -3,9 +3,9 @@
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
 
-from relwatch.models.advice.recommendation import Decision, Recommendation, Status
+from relwatch.models.advice.recommendation import Decision, Recommendation, Status, later
 from relwatch.models.events.event import Event
-from relwatch.models.instants import Instant, to_datetime
+from relwatch.models.instants import HOUR, Instant, from_datetime, to_datetime
 
 _STATUS: dict[str | None, Status] = {
     "accept": "accepted",
@@ -25,9 +25,9 @@ def with_decisions(
 
 
 def decided(advice: Recommendation, event: Event, at: Instant) -> Recommendation:
-    """A decision with an `until` lapses then."""
-    lapsed = event.until is not None and event.until <= at
-    until = None if event.until is None else to_datetime(event.until)
+    end = _end(advice, event)
+    lapsed = end is not None and end <= at
+    until = None if end is None else to_datetime(end)
     return replace(
         advice,
         status="open" if lapsed else _STATUS[event.decision],
@@ -35,6 +35,19 @@ def decided(advice: Recommendation, event: Event, at: Instant) -> Recommendation
             event.decision or "", to_datetime(event.time), until, event.note, event.by
         ),
     )
+
+
+def _end(advice: Recommendation, event: Event) -> Instant | None:
+    """A decision lapses at its `until`, or else with the turn or episode that it was about."""
+    if event.until is not None:
+        return event.until
+    if event.time < advice.arose:
+        return advice.arose
+    if event.decision == "dismiss" and advice.recurs_h and advice.due:
+        due = from_datetime(advice.due)
+        missed = max(event.time - due, 0) / HOUR // advice.recurs_h
+        return later(due, (missed + 1) * advice.recurs_h)
+    return None
 
 
 def not_current(identity: str) -> str:

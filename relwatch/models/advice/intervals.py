@@ -1,12 +1,12 @@
 """The longest proof-test intervals that still meet the targets.
 
 All tests of the systems that share tested components are stretched by one factor, so tests that
-fall together go on doing so.
+fall together go on doing so. Where the record has them at other turns than the plant file, the
+worse of the two plans is judged.
 """
 
 import math
-from collections.abc import Callable, Iterator, Sequence
-from dataclasses import replace
+from collections.abc import Callable, Iterator
 from functools import cache, lru_cache
 
 import numpy as np
@@ -15,6 +15,7 @@ from relwatch.models.advice.recommendation import Recommendation, identity
 from relwatch.models.advice.scale import Scale
 from relwatch.models.advice.situation import Situation
 from relwatch.models.advice.trials import Bench, Tests, downtime_saved, tested_in
+from relwatch.models.advice.turns import at_turns, dues_of, recorded_h, stated_tests, stretched
 from relwatch.models.advice.wording import number, percent, span
 from relwatch.models.errors import listing
 from relwatch.models.instants import to_datetime
@@ -24,35 +25,27 @@ _LONGEST, _SHORTEST = 8.0, 1 / 64
 _NAMES = {"unavailability": "unavailability", "pfd_avg": "PFDavg", "pfh": "PFH"}
 
 
-def _stretched(bench: Bench, tested: Sequence[str], factor: float) -> Tests:
-    return tuple(
-        (
-            name,
-            tuple(
-                replace(test, interval_h=test.interval_h * factor, first_h=test.first_h * factor)
-                for test in bench.plant.components[name].tests
-            ),
-        )
-        for name in tested
-    )
+def _worst(bench: Bench, plan: Tests, factor: float) -> float:
+    """The highest figure / limit of the systems."""
+    shares = [
+        bench.outcome(name, stretched(plan, factor)).judged[0][0] / target.limit
+        for name in bench.systems
+        if (target := bench.plant.systems[name].target)
+    ]
+    return float(np.nan_to_num(np.max(shares), nan=1e9))
 
 
 @lru_cache(maxsize=512)
-def _longest(bench: Bench, tested: tuple[str, ...]) -> tuple[float, bool]:
+def _longest(bench: Bench, plans: tuple[Tests, ...]) -> tuple[float, bool]:
     """The factor, and whether it meets the targets. If none does, the best that was tried."""
-    tests = [test for name in tested for test in bench.plant.components[name].tests]
+    tests = [test for _, own in plans[0] for test in own]
     shortest = max(_SHORTEST, *(2 * test.duration_h / test.interval_h for test in tests))
     tried: dict[float, float] = {}
 
     @cache
     def excess(factor: float) -> float:
         """ln(figure / limit) of the worst system."""
-        shares = [
-            bench.outcome(name, _stretched(bench, tested, factor)).judged[0][0] / target.limit
-            for name in bench.systems
-            if (target := bench.plant.systems[name].target)
-        ]
-        worst = float(np.nan_to_num(np.max(shares), nan=1e9))
+        worst = max(_worst(bench, plan, factor) for plan in plans)
         return tried.setdefault(factor, math.log(min(max(worst, 1e-9), 1e9)))
 
     # Tests that take a component out make it worse again below some interval: go downhill.
@@ -96,10 +89,16 @@ def intervals(situation: Situation, scale: Scale, bench: Bench) -> Iterator[Reco
     tested = tuple(
         dict.fromkeys(n for s in targets for n in tested_in(situation.compiled[s].model))
     )
-    if not targets:
+    if not tested:
         return
-    factor, met = _longest(bench, tested)
-    now, then = _stretched(bench, tested, 1.0), _stretched(bench, tested, factor if met else 1.0)
+    tests = stated_tests(plant, tested)
+    stated = at_turns(tests, {key: own.first_h for key, own in tests.items()})
+    recorded = at_turns(tests, recorded_h(tests, dues_of(situation, tests)))
+    plans = tuple(dict.fromkeys((stated, recorded)))
+    factor, met = _longest(bench, plans)
+    shares = [_worst(bench, own, factor if met else 1.0) for own in plans]
+    plan = plans[shares.index(max(shares))]
+    now, then = stretched(plan, 1.0), stretched(plan, factor if met else 1.0)
     per_hour = math.fsum(
         (plant.upkeep.of(name).costs.test or 0) / test.interval_h
         for name, own in now
@@ -121,6 +120,12 @@ def intervals(situation: Situation, scale: Scale, bench: Bench) -> Iterator[Reco
                 else ""
             )
         )
+    off_plan = max(shares) > 1.01 * shares[0]
+    if off_plan:
+        evidence.append(
+            "These figures are for the turns at which the tests are on record. The plant file's "
+            "turns, by which the target is judged elsewhere, give lower ones."
+        )
     stated_h = sorted({test.interval_h for _, own in now for test in own})
     changes = listing([f"{span(own * factor)} for {span(own)}" for own in stated_h], most=3)
     which, free = (
@@ -128,7 +133,8 @@ def intervals(situation: Situation, scale: Scale, bench: Bench) -> Iterator[Reco
         [n for n in tested if plant.upkeep.of(n).costs.test is None],
     )
     if not met:
-        reason = f"No test interval meets the target of {which}. It takes a change of design."
+        reason = f"No test interval meets the target of {which}. It takes "
+        reason += "the stated turns or a change of design." if off_plan else "a change of design."
     elif factor < 1:
         reason = (
             f"Test more often. The longest intervals that meet the target of {which} are {changes}."

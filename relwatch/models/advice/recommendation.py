@@ -4,14 +4,15 @@ import hashlib
 from collections.abc import Mapping, Set
 from dataclasses import dataclass, field
 from datetime import UTC, datetime
-from typing import Literal
+from typing import Literal, NamedTuple
 
 from relwatch.models.estimates.estimate import Estimate
-from relwatch.models.instants import HOUR, Instant, from_datetime
+from relwatch.models.instants import DAWN, HOUR, Instant, from_datetime
 from relwatch.models.systems.diagrams.bdd import StructureDiagram
 
 Status = Literal["open", "accepted", "deferred", "dismissed"]
 NOTHING = Estimate(0.0)
+_INTERNAL = {"internal": True}
 _FIRST, _LAST = (from_datetime(datetime(year, 1, 1, tzinfo=UTC)) for year in (1000, 9999))
 
 
@@ -22,6 +23,12 @@ class Job:
     duration_h: float
     takes_out: bool
     """Whether it takes a working component out of service meanwhile."""
+
+
+class Step(NamedTuple):
+    component: str
+    due: datetime
+    job: Job
 
 
 @dataclass(frozen=True)
@@ -65,6 +72,26 @@ class Recommendation:
     status: Status = "open"
     decision: Decision | None = None
     """The latest. A deferral that has run out leaves the status open."""
+    steps: tuple[Step, ...] = field(default=(), metadata=_INTERNAL)
+    """The jobs of advice about a system, by time. `job` and `due` are those of the first."""
+    waits_for: tuple[str, ...] = field(default=(), metadata=_INTERNAL)
+    """With these down, its job would stop a system."""
+    recurs_h: float | None = field(default=None, metadata=_INTERNAL)
+    """It falls due anew this often, and a dismissal is of one turn only."""
+    arose: Instant = field(default=DAWN, metadata=_INTERNAL)
+    """A decision before this was about an earlier episode."""
+
+    @property
+    def work(self) -> tuple[Step, ...]:
+        if self.steps or self.job is None or self.due is None:
+            return self.steps
+        return (Step(self.component, self.due, self.job),)
+
+    @property
+    def unpriced(self) -> bool:
+        """It guards a system against downtime that nobody has put a price on."""
+        guards = self.action in ("repair", "protect", "test", "test_interval")
+        return guards and not abs(self.benefit.point) > 0 and self.benefit_h.point > 0
 
 
 def identity(action: str, *what: object) -> str:

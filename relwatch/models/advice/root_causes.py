@@ -12,6 +12,7 @@ from statistics import median
 import numpy as np
 from scipy.special import gammaincinv
 
+from relwatch.models.advice.episodes import last_calm
 from relwatch.models.advice.recommendation import Recommendation, identity
 from relwatch.models.advice.scale import Scale
 from relwatch.models.advice.situation import Situation
@@ -82,9 +83,12 @@ def _stresses(situation: Situation, scale: Scale) -> Iterator[Recommendation]:
         )
         advice = _cure(situation, scale, "remove_stress", next(iter(members)), excess)
         source = f'the last day\'s "{now.signal}"' if now.signal else "stated in the plant file"
+        # Half the threshold, so that a stress which hovers about it is one episode.
+        worst = max(members, key=members.__getitem__)
         yield replace(
             advice,
             id=identity(advice.action, label, now.signal, tuple(members)),
+            arose=last_calm(situation, worst, label, _WORTH_REMOVING / 2 / members[worst]),
             reason=f"The {label} of {listing(list(members))} is {value}. Back at {reference}, "
             f"the failure rate would be {percent(median(members.values()))} lower.",
             evidence=(

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import cached_property
 
 from relwatch.models.advice.recommendation import Exposure, later
 from relwatch.models.estimates.findings import Findings
@@ -12,6 +13,7 @@ from relwatch.models.plant.plant import Plant
 from relwatch.models.systems.chains.present import Present
 from relwatch.models.systems.figures import SystemFigures
 from relwatch.models.systems.methods import Compiled
+from relwatch.models.systems.model import SystemModel
 from relwatch.models.systems.question import Question
 from relwatch.models.wear.ledger import Wear
 
@@ -29,6 +31,26 @@ class Situation:
     compiled: Mapping[str, Compiled]
     figures: Mapping[str, SystemFigures]
     exposures: Mapping[str, Exposure]
+    """These three lack a system whose solver has failed."""
+
+    @cached_property
+    def models(self) -> Mapping[str, SystemModel]:
+        """Of every system. Its logic holds whether or not it has figures."""
+        return {
+            name: self.compiled[name].model
+            if name in self.compiled
+            else SystemModel(self.plant, own)
+            for name, own in self.plant.systems.items()
+        }
+
+    @cached_property
+    def unsolved(self) -> Mapping[str, list[str]]:
+        """Per member of a system without figures, those systems."""
+        found: dict[str, list[str]] = {}
+        for system in (name for name in self.plant.systems if name not in self.compiled):
+            for member in self.models[system].members:
+                found.setdefault(member, []).append(system)
+        return found
 
     @property
     def reach(self) -> Instant:

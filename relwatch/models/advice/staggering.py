@@ -7,30 +7,28 @@ better than the turns on record.
 
 from collections import defaultdict
 from collections.abc import Iterator, Mapping
-from dataclasses import replace
 from functools import lru_cache
 from itertools import combinations, product
 
-from relwatch.models.advice.recommendation import Recommendation, identity, later
+from relwatch.models.advice.recommendation import Recommendation, Step, identity, later
 from relwatch.models.advice.scale import Scale
 from relwatch.models.advice.situation import Situation
-from relwatch.models.advice.tests_due import turn
-from relwatch.models.advice.trials import Bench, Tests, downtime_saved, tested_in
+from relwatch.models.advice.tests_due import job_of
+from relwatch.models.advice.trials import Bench, downtime_saved, tested_in
+from relwatch.models.advice.turns import Key, at_turns, dues_of, recorded_h, stated_tests
 from relwatch.models.advice.wording import day, percent, span
 from relwatch.models.errors import listing
 from relwatch.models.instants import HOUR, to_datetime
 from relwatch.models.systems.methods import Compiled
 
-_TURNS = 120
-"""A test's place in its interval is rounded to this many, which most group sizes divide."""
 _LEAST_GAIN = 0.05
 _EVEN_ENOUGH = 0.75
-
-_Test = tuple[str, int]
+_LEAST_SHIFT = 0.02
+"""Of an interval. A test that is as near to its new turn is left where it is."""
 
 
 @lru_cache(maxsize=512)
-def _conflicts(systems: tuple[Compiled, ...]) -> Mapping[_Test, set[_Test]]:
+def _conflicts(systems: tuple[Compiled, ...]) -> Mapping[Key, set[Key]]:
     plant, pairs = systems[0].model.plant, set[tuple[str, str]]()
     for compiled in systems:
         tested = set(tested_in(compiled.model))
@@ -46,10 +44,13 @@ def _conflicts(systems: tuple[Compiled, ...]) -> Mapping[_Test, set[_Test]]:
     return conflicts
 
 
-def _spread(conflicts: Mapping[_Test, set[_Test]], turns: Mapping[_Test, int]) -> dict[_Test, int]:
-    """New turns, for the connected groups that are not spread well. The first of each stays."""
-    spread: dict[_Test, int] = {}
-    colours: dict[_Test, int] = {}
+def _spread(conflicts: Mapping[Key, set[Key]], turns: Mapping[Key, float]) -> dict[Key, float]:
+    """New turns, for the connected groups that are not spread well. The first of each stays.
+
+    A turn is a share of the interval.
+    """
+    spread: dict[Key, float] = {}
+    colours: dict[Key, int] = {}
     for first in (own for own in conflicts if own not in colours):
         group, colours[first] = [first], 0
         for test in group:
@@ -57,12 +58,10 @@ def _spread(conflicts: Mapping[_Test, set[_Test]], turns: Mapping[_Test, int]) -
                 taken = {colours.get(neighbour) for neighbour in conflicts[other]}
                 colours[other] = min(set(range(len(taken) + 1)) - taken)
                 group.append(other)
-        step = _TURNS / (1 + max(colours[test] for test in group))
-        gaps = [
-            (turns[test] - turns[other]) % _TURNS for test in group for other in conflicts[test]
-        ]
+        step = 1 / (1 + max(colours[test] for test in group))
+        gaps = [(turns[test] - turns[other]) % 1 for test in group for other in conflicts[test]]
         if min(gaps) < _EVEN_ENOUGH * step:
-            spread |= {t: (turns[first] - round(colours[t] * step)) % _TURNS for t in group}
+            spread |= {test: turns[first] - colours[test] * step for test in group}
     return spread
 
 
@@ -70,32 +69,22 @@ def staggering(situation: Situation, scale: Scale, bench: Bench) -> Iterator[Rec
     plant, record = situation.plant, situation.record
     compiled = tuple(situation.compiled[name] for name in bench.systems)
     tested = list(dict.fromkeys(name for own in compiled for name in tested_in(own.model)))
-    stated = {(n, place): t for n in tested for place, t in enumerate(plant.components[n].tests)}
-    dues = {key: turn(situation, plant.components[key[0]], t).due for key, t in stated.items()}
-    turns = {
-        key: round((dues[key] - record.start) / HOUR / test.interval_h * _TURNS) % _TURNS
-        for key, test in stated.items()
+    stated = stated_tests(plant, tested)
+    dues = dues_of(situation, stated)
+    turns_h = recorded_h(stated, dues)
+    turns = {key: turns_h[key] / test.interval_h for key, test in stated.items()}
+    shifts = {
+        key: (turns[key] - new) % 1 for key, new in _spread(_conflicts(compiled), turns).items()
     }
-    spread = _spread(_conflicts(compiled), turns)
-    moved = {key: (turns[key] - new) % _TURNS for key, new in spread.items() if new != turns[key]}
-    if not moved:
+    earlier_h = {
+        key: shift * stated[key].interval_h
+        for key, shift in shifts.items()
+        if _LEAST_SHIFT < shift < 1 - _LEAST_SHIFT
+    }
+    if not earlier_h:
         return
-
-    def at_turns(chosen: Mapping[_Test, int]) -> Tests:
-        return tuple(
-            (
-                name,
-                tuple(
-                    replace(
-                        test, first_h=test.interval_h * (chosen[name, place] or _TURNS) / _TURNS
-                    )
-                    for place, test in enumerate(plant.components[name].tests)
-                ),
-            )
-            for name in tested
-        )
-
-    now, then = at_turns(turns), at_turns(turns | spread)
+    now = at_turns(stated, turns_h)
+    then = at_turns(stated, {key: own - earlier_h.get(key, 0) for key, own in turns_h.items()})
     figures = {
         name: [float(bench.outcome(name, own).judged[0][0]) for own in (now, then)]
         for name in bench.systems
@@ -104,7 +93,6 @@ def staggering(situation: Situation, scale: Scale, bench: Bench) -> Iterator[Rec
     best = max(gains, key=gains.__getitem__, default="")
     if not (gains.get(best, 0) >= _LEAST_GAIN and min(gains.values()) > -1e-3):
         return
-    earlier_h = {key: stated[key].interval_h * steps / _TURNS for key, steps in moved.items()}
     when = {}
     for key, hours in earlier_h.items():
         # A turn that has passed comes again, so no test ever waits longer than its interval.
@@ -115,8 +103,15 @@ def staggering(situation: Situation, scale: Scale, bench: Bench) -> Iterator[Rec
     moves = [
         f"{key[0]}{f' ({label})' if (label := stated[key].name) else ''} on "
         f"{day(when[key], plant.timezone)}"
-        for key in moved
+        for key in when
     ]
+    jobs = {key: job_of(situation, key[0], stated[key]) for key in when}
+    steps = [
+        Step(key[0], to_datetime(when[key]), jobs[key][0])
+        for key in sorted(when, key=when.__getitem__)
+    ]
+    near = tuple(own for own in steps if own.due <= to_datetime(situation.reach))
+    guessed = dict.fromkeys(told for _, own in jobs.values() for told in own)
     value, hours_saved = downtime_saved(situation, scale, bench, now, then)
     target = plant.systems[best].target
     figure = "PFH" if target and target.figure == "pfh" else "unavailability"
@@ -129,9 +124,9 @@ def staggering(situation: Situation, scale: Scale, bench: Bench) -> Iterator[Rec
         f"{listing(moves)}.",
         bench.systems,
         hours_saved,
-        id=identity("stagger_tests", bench.systems, sorted(moved)),
-        components=tuple(dict.fromkeys(name for name, _ in moved)),
-        due=to_datetime(min(when.values())),
+        id=identity("stagger_tests", bench.systems, sorted(when)),
+        components=tuple(dict.fromkeys(name for name, _ in when)),
+        due=steps[0].due,
         benefit=value,
         evidence=(
             *(
@@ -140,9 +135,11 @@ def staggering(situation: Situation, scale: Scale, bench: Bench) -> Iterator[Rec
             ),
             *(
                 f"{move}: its turn comes {span(earlier_h[key])} earlier."
-                for key, move in zip(moved, moves, strict=True)
+                for key, move in zip(when, moves, strict=True)
             ),
         ),
-        assumptions=scale.assumed(bench.systems),
+        assumptions=(*scale.assumed(bench.systems), *guessed),
         figures={"before": figures[best][0], "after": figures[best][1]},
+        job=near[0].job if near else None,
+        steps=near,
     )

@@ -54,6 +54,14 @@ def turn(situation: Situation, component: Component, test: ProofTest) -> Turn:
     return Turn(last, later(since, wait_h), max(since, cleared))
 
 
+def job_of(situation: Situation, name: str, test: ProofTest) -> tuple[Job, list[str]]:
+    """And what was assumed for it."""
+    stated_h = test.duration_h or situation.plant.upkeep.of(name).test_h
+    guessed = [f"No duration is stated, so the job is taken to last {span(_TEST_H)}."]
+    job = Job(_TEST_H if stated_h is None else stated_h, takes_out=test.duration_h > 0)
+    return job, guessed * (stated_h is None)
+
+
 def tests_due(situation: Situation, scale: Scale) -> Iterator[Recommendation]:
     now = cache(partial(_importances_now, situation))
     for name, component in situation.plant.components.items():
@@ -138,8 +146,7 @@ def _test(
         if coming.last is None
         else f"It was last tested or renewed on {day(coming.last, zone)}."
     )
-    stated_h = test.duration_h or situation.plant.upkeep.of(name).test_h
-    guessed = [f"No duration is stated, so the job is taken to last {span(_TEST_H)}."]
+    job, guessed = job_of(situation, name, test)
     return Recommendation(
         "test",
         name,
@@ -151,7 +158,8 @@ def _test(
         due=to_datetime(coming.due),
         benefit=scale.estimate(value),
         evidence=(f"Its interval is {span(test.interval_h)}.", last),
-        assumptions=(*scale.assumed(scale.systems(name)), *guessed * (stated_h is None)),
+        assumptions=(*scale.assumed(scale.systems(name)), *guessed),
         figures={"interval_h": test.interval_h, "probability_failed": float(found[0])},
-        job=Job(_TEST_H if stated_h is None else stated_h, takes_out=test.duration_h > 0),
+        job=job,
+        recurs_h=test.interval_h,
     )

@@ -1,5 +1,6 @@
 """The long run of some systems under other proof tests than the plant file's.
 
+A part that wears enters with its rate in the long run, as in the verdict on the target.
 Each trial compiles and solves them anew, so trials are remembered. To let them be met again while
 the posteriors creep, those are rounded to three digits, upwards, which errs on the safe side.
 """
@@ -74,11 +75,16 @@ def benches(situation: Situation) -> Iterator[Bench]:
             for name in tested:
                 together += joined.get(first_user.setdefault(name, system), [])
             joined |= dict.fromkeys(together, sorted(set(together)))
-    by_owner = defaultdict(list)
-    for parameter in question.posteriors if joined else ():
+    by_owner, long_run = defaultdict(list), {**question.posteriors, **situation.wear.posteriors}
+    for parameter in long_run if joined else ():
         by_owner[parameter.owner].append(parameter)
     for systems in dict.fromkeys(tuple(own) for own in joined.values()):
         members = {name for own in systems for name in situation.compiled[own].model.members}
+        if any(
+            plant.components[n].tests
+            for n in members & situation.unsolved.keys() & plant.components.keys()
+        ):
+            continue  # other tests would bear on a system that cannot be judged
         owners = members | {tie.name for name in members for tie in plant.ties_of[name]}
         owners |= {
             m.name for n in members & plant.components.keys() for m in plant.components[n].modes
@@ -89,7 +95,7 @@ def benches(situation: Situation) -> Iterator[Bench]:
         yield Bench(
             tuple(situation.compiled[name].model for name in systems),
             tuple(
-                (parameter, _rounded(parameter, question.posteriors[parameter]))
+                (parameter, _rounded(parameter, long_run[parameter]))
                 for owner in sorted(owners)
                 for parameter in by_owner[owner]
                 if counts_work or parameter.role not in _PLANNED_WORK

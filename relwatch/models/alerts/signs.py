@@ -4,14 +4,18 @@ import math
 from collections.abc import Iterator, Mapping
 from datetime import timedelta
 
+from relwatch.models.advice.recommendation import Recommendation
 from relwatch.models.alerts.alert import Kind
 from relwatch.models.alerts.machine import Sign
-from relwatch.models.assessment.results import Assessment, SystemResult
+from relwatch.models.assessment.present_state import system_state
+from relwatch.models.assessment.results import Assessment
 from relwatch.models.errors import listing
 from relwatch.models.estimates.comparison import Comparison
 
 _AT_RISK, _SAFE_AGAIN = 0.9, 0.8
 """Shares of a target's limit."""
+_GRACE = 0.1
+"""Of its interval. A test that is no later than that is part of the usual cycle."""
 _CLEARLY_ABOVE = 1.5
 """Times the prediction. At 1, one component in forty would raise an alert by chance."""
 _FIGURES = {"unavailability": "unavailability", "pfd_avg": "PFDavg", "pfh": "PFH"}
@@ -20,10 +24,21 @@ _FIGURES = {"unavailability": "unavailability", "pfd_avg": "PFDavg", "pfh": "PFH
 def of_assessment(assessment: Assessment, notice: timedelta) -> list[Sign]:
     """Work is due from `notice` before its time."""
     signs = [*_work_due(assessment, notice), *_rates(assessment)]
-    for name, system in assessment.systems.items():
-        signs += _state(assessment, name)
-        signs += _target(name, system)
+    for name in assessment.situation.plant.systems:
+        if name in assessment.systems:
+            signs += (*_state(assessment, name), *_target(assessment, name))
+        else:
+            signs += _unsolved(assessment, name)
     return signs
+
+
+def _unsolved(assessment: Assessment, name: str) -> Iterator[Sign]:
+    """Whether it is down needs no solver. The lack of figures resolves nothing else."""
+    plant, present = assessment.situation.plant, assessment.situation.present
+    state = system_state(plant, plant.systems[name], present, stale=assessment.stale)
+    if state in ("failed", "unknown"):
+        yield Sign(Kind.SYSTEM_DOWN, name, f"{name} is down." if state == "failed" else None)
+    yield from (Sign(Kind.REDUNDANCY_LOST, name), Sign(Kind.TARGET_AT_RISK, name))
 
 
 def _state(assessment: Assessment, name: str) -> Iterator[Sign]:
@@ -50,13 +65,16 @@ def _state(assessment: Assessment, name: str) -> Iterator[Sign]:
         yield Sign(Kind.REDUNDANCY_LOST, name)
 
 
-def _target(name: str, system: SystemResult) -> Iterator[Sign]:
-    figures = system.figures
+def _target(assessment: Assessment, name: str) -> Iterator[Sign]:
+    figures = assessment.systems[name].figures
     if (target := figures.target) is None:
         return
     value = (figures.safety.pfh if target.figure == "pfh" else figures.safety.pfd_avg).point
     if target.with_planned_work:
         value = figures.unavailability_with_planned_work.point
+    ahead, cause = 0.0, None
+    if figures.forecast and target.figure != "pfh":
+        ahead, cause = _ahead(assessment, name, figures.forecast.mean_unavailability.point)
     if value >= _AT_RISK * target.limit and value > 0:
         verb = "is close to missing" if target.met else "misses"
         told = (
@@ -64,8 +82,34 @@ def _target(name: str, system: SystemResult) -> Iterator[Sign]:
             f"limit of {target.limit:.2e}."
         )
         yield Sign(Kind.TARGET_AT_RISK, name, told)
-    elif math.isnan(value) or value > _SAFE_AGAIN * target.limit:
+    elif ahead > target.limit and cause is not None:
+        told = (
+            f"{name} is forecast to miss its target: its mean unavailability over the horizon is "
+            f"{ahead:.2e}, against a limit of {target.limit:.2e}.{cause}"
+        )
+        yield Sign(Kind.TARGET_AT_RISK, name, told)
+    elif math.isnan(value) or max(value, ahead) > _SAFE_AGAIN * target.limit:
         yield Sign(Kind.TARGET_AT_RISK, name)
+
+
+def _ahead(assessment: Assessment, name: str, forecast: float) -> tuple[float, str | None]:
+    """The forecast as far as it bears on the target, and what to add if it may raise an alert.
+
+    A target is about a mean over time. The forecast passes it late in every test cycle and in most
+    outages, and neither puts it at risk.
+    """
+    late = [
+        own.component
+        for own in assessment.advice.recommendations
+        if own.action == "test" and name in own.systems and own.due and own.recurs_h
+        if (assessment.at - own.due) / timedelta(hours=1) > _GRACE * own.recurs_h
+    ]
+    if late:
+        return forecast, f" Tests are overdue: {listing(list(dict.fromkeys(late)))}."
+    model = assessment.situation.models[name]
+    if any(own.tests for own in model.components):
+        return 0.0, None
+    return forecast, "" if assessment.situation.present.down.isdisjoint(model.leaves) else None
 
 
 def _rates(assessment: Assessment) -> Iterator[Sign]:
@@ -97,13 +141,22 @@ def _work_due(assessment: Assessment, notice: timedelta) -> Iterator[Sign]:
     for own in assessment.advice.recommendations:
         if own.job is None or own.due is None or own.status in ("deferred", "dismissed"):
             continue
-        work = f"{own.action.capitalize()} {own.component}"
         if own.due - assessment.at <= notice:
             day = own.due.astimezone(assessment.situation.plant.timezone).date()
             when = "now" if own.due <= assessment.at else f"by {day}"
-            yield Sign(Kind.WORK_DUE, own.id, f"{work} {when}.")
+            yield Sign(Kind.WORK_DUE, own.id, _told(own, when))
         elif own.due - assessment.at <= 2 * notice:  # a due time moves as the estimates do
             yield Sign(Kind.WORK_DUE, own.id)
+
+
+def _told(advice: Recommendation, when: str) -> str:
+    if advice.waits_for:
+        when = f"only after the return of {listing(advice.waits_for)}. It is due {when}"
+    if advice.action == "stagger_tests":
+        return (
+            f"To stagger the tests of {advice.component}, test {advice.work[0].component} {when}."
+        )
+    return f"{advice.action.capitalize()} {advice.component} {when}."
 
 
 def of_feeds(

@@ -67,6 +67,15 @@ class Side(NamedTuple):
         posteriors = self.between(start_h, end_h)
         return self._replace(question=replace(self.question, posteriors=posteriors))
 
+    def assuming(self, laws: Posteriors) -> "Side":
+        """With these in every forecast. The long run stays as it is."""
+        if not laws:
+            return self
+        return self._replace(
+            question=replace(self.question, posteriors={**self.question.posteriors, **laws}),
+            between=lambda start_h, end_h: {**self.between(start_h, end_h), **laws},
+        )
+
     def holding(self, names: tuple[str, ...], start_h: float, end_h: float) -> "Side":
         assert self.question.present is not None
         held_h = dict.fromkeys(names, (max(start_h, SOON_H), end_h))

@@ -6,6 +6,7 @@ windows and shutdowns, around them.
 
 import math
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from functools import cache
 
 from relwatch.models.advice.recommendation import Recommendation
@@ -36,6 +37,15 @@ def _rounded_up(time: float, unit: int) -> Instant:
     return -int(-round(time) // unit) * unit
 
 
+def _jobs(advice: Recommendation) -> Iterator[Recommendation]:
+    """Each has an id of its own, by which a calendar knows it."""
+    for number, (component, due, job) in enumerate(advice.work, start=1):
+        suffix = f".{number}" * (number > 1)
+        yield replace(
+            advice, id=advice.id + suffix, component=component, due=due, job=job, steps=()
+        )
+
+
 def _due(work: Work) -> Instant:
     assert work.advice.due is not None
     return from_datetime(work.advice.due)
@@ -45,11 +55,12 @@ class _Planner:
     def __init__(self, situation: Situation, recommendations: Sequence[Recommendation]) -> None:
         self._situation, self._plant = situation, situation.plant
         self._now = _rounded_up(situation.record.at, _MINUTE)
-        self._models = {name: own.model for name, own in situation.compiled.items()}
+        self._models = situation.models
         self._works = [
-            self._work(own)
+            self._work(job)
             for own in recommendations
-            if own.job and own.due and own.status != "dismissed"
+            if own.status != "dismissed"
+            for job in _jobs(own)
         ]
         last = max([self._now, *map(_due, self._works), *map(self._earliest, self._works)])
         self._until = min(last + _PAST_DUE, self._now + _FURTHEST)
@@ -118,6 +129,7 @@ class _Planner:
         top = max((own for own in benefits if 0 < own < math.inf), default=math.nan)
         for work, benefit in zip(planned, benefits, strict=True):
             weight = 1.0 if math.isnan(top + benefit) else min(max(benefit / top, LEAST_WEIGHT), 1)
+            weight = 1.0 if work.advice.unpriced else weight
             needs_shutdown = self._needs_shutdown(work)
             grid, wanted = (
                 self._grid(work.systems, needs_shutdown),

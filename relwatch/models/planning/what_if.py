@@ -14,6 +14,7 @@ from relwatch.models.errors import listing
 from relwatch.models.estimates.estimate import Estimate
 from relwatch.models.instants import HOUR, Instant, to_datetime
 from relwatch.models.planning.budget import Budget, BudgetVerdict, default_budget, judged
+from relwatch.models.planning.open_outages import IfStillDown, if_still_down, with_overruns
 from relwatch.models.planning.outages import events_of, single_points
 from relwatch.models.planning.risk import FAR_H, Comparison, Forecast, Risk, Side, estimate
 from relwatch.models.plant.plant import Plant
@@ -50,6 +51,8 @@ class SystemWhatIf:
     added_failure_probability: Estimate
     """These two from now until the outage ends."""
     budget: BudgetVerdict
+    if_still_down: IfStillDown | None
+    """None unless the figures above count on the return of something that is down now."""
     notes: tuple[str, ...]
 
 
@@ -73,7 +76,7 @@ def what_if(plant: Plant, systems: Mapping[str, Side], at: Instant, asked: Scena
     for name, baseline in systems.items():
         scenario = asked.changed[name] if asked.changed else baseline
         if _touched(baseline, scenario, asked.out):
-            results[name] = _of_system(baseline, scenario, asked)
+            results[name] = _of_system(with_overruns(baseline), with_overruns(scenario), asked)
     warnings = [] if results else ["No system's risk depends on this."]
     if now.present and now.present.blind_h > 0:
         warnings.append(
@@ -139,6 +142,7 @@ def _of_system(baseline: Side, scenario: Side, asked: Scenario) -> SystemWhatIf:
         added_downtime_h=estimate(during.added_downtime_h()),
         added_failure_probability=estimate(during.added_failure_probability()),
         budget=judged(budget, during, asked.duration_h, lasting),
+        if_still_down=if_still_down(usual, scenario, out, (start_h, end_h), budget, method),
         notes=(),
     )
     notes = [*whole.notes, *during.notes, *_caveats(model, result, out)]
@@ -157,7 +161,7 @@ def _down_at(baseline: Side, start_h: float, method: str | None) -> frozenset[st
 
 
 def _caveats(model: SystemModel, result: SystemWhatIf, out: tuple[str, ...]) -> list[str]:
-    told = []
+    told = [result.if_still_down.told()] if result.if_still_down else []
     if result.method is None:
         told.append("The system is too large for a forecast, so there are no figures.")
     elif math.isnan(result.added_failure_probability.point):
