@@ -4,7 +4,9 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
+from relwatch.models.advice.ageing import ageing
 from relwatch.models.advice.decisions import with_decisions
+from relwatch.models.advice.demand import Demands
 from relwatch.models.advice.intervals import intervals
 from relwatch.models.advice.recommendation import Recommendation
 from relwatch.models.advice.repair_order import repair_order
@@ -35,15 +37,17 @@ class Advice:
 
 
 def advise(situation: Situation) -> Advice:
-    scale = Scale(situation)
+    scale, groups = Scale(situation), list(ageing(situation))
+    replaced = replacements(situation, scale, groups)
     advice = [
         *repair_order(situation, scale),
         *protections(situation, scale),
         *tests_due(situation, scale),
-        *replacements(situation, scale),
+        *replaced.advice,
         *root_causes(situation, scale),
     ]
-    advice += list(spares(situation, scale, advice))
+    if situation.plant.upkeep.stores:
+        advice += spares(situation, scale, Demands(situation, groups, replaced.plans))
     for bench in benches(situation):
         advice += (*intervals(situation, scale, bench), *staggering(situation, scale, bench))
     advice = _ranked(list(with_waits(situation, advice)), fleet=not situation.plant.systems)

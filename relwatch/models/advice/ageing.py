@@ -10,7 +10,7 @@ import numpy as np
 from scipy.special import gammainc
 
 from relwatch.models.advice.age_replacement import Life
-from relwatch.models.advice.equivalent_age import equivalent_age_h, worn_life
+from relwatch.models.advice.equivalent_age import common_age_h, equivalent_age_h, worn_life
 from relwatch.models.advice.life_draws import (
     expected_failures,
     fitted_life,
@@ -22,10 +22,11 @@ from relwatch.models.advice.terms import wants_mttf
 from relwatch.models.advice.wording import number, percent, span
 from relwatch.models.errors import counted, listing
 from relwatch.models.estimates.posterior import Parameter, Role
-from relwatch.models.estimates.service_lives import Age
+from relwatch.models.estimates.service_lives import Age, Service, ending_modes
 from relwatch.models.lifetimes.lives import Lives
 from relwatch.models.lifetimes.quadrature import weibull_posterior
-from relwatch.models.plant.laws import Law
+from relwatch.models.plant.laws import Law, Weibull
+from relwatch.models.plant.plant import Component, Plant
 
 _FEW = 3
 """So many failures, seen or expected, before the record has a say about a life law."""
@@ -43,6 +44,8 @@ class Belief(NamedTuple):
     assumed: tuple[str, ...] = ()
     by_wear: bool = False
     """The ages are those of a new part with as much wear."""
+    uneven: frozenset[str] = frozenset()
+    """The members whose modes are of several ages, which are put as one."""
 
 
 @dataclass(frozen=True)
@@ -51,6 +54,8 @@ class Ageing:
     ages: Mapping[str, Age]
     """Of the members that are in service."""
     belief: Belief
+    advised: bool = True
+    """False with `replace_for: never`. Its spares and its `replace_at` still need the law."""
 
     @property
     def members(self) -> tuple[str, ...]:
@@ -60,17 +65,18 @@ class Ageing:
 def ageing(situation: Situation) -> Iterator[Ageing]:
     """The groups that there is something to say about. Retired members count as evidence."""
     plant, record, service = situation.plant, situation.record, situation.learned.service
-    groups: dict[tuple[str, Hashable], list[str]] = defaultdict(list)
+    groups: dict[tuple[str, bool, Hashable], list[str]] = defaultdict(list)
+    stocked = {name for store in plant.upkeep.stores for name in store.members}
     for name, component in plant.components.items():
         care, worn = plant.upkeep.of(name), situation.wear.lives.get(name)
-        if care.replace_for != "never":
+        if (advised := care.replace_for != "never") or care.replace_at_h or name in stocked:
             course = worn and tuple(f"{own:.4g}" for own in worn.new.spent(_PROBES_H).sum(axis=0))
             alike = (component.type, care.life, wants_mttf(care), course)
-            groups[component.type or name, alike].append(name)
-    parts = Counter(label for label, _ in groups)
-    for (label, _), names in groups.items():
+            groups[component.type or name, advised, alike].append(name)
+    parts = Counter(key[:2] for key in groups)
+    for (label, advised, _), names in groups.items():
         present = [name for name in names if record.components[name].in_service]
-        laws, worn = plant.upkeep.of(names[0]).life, situation.wear.lives.get(names[0])
+        laws, worn = laws_of(plant, names[0]), situation.wear.lives.get(names[0])
         failures = sum(record.components[name].tally.failures for name in names)
         asked = any(plant.upkeep.of(name).plans_replacement for name in present)
         if not present or not (laws or worn or asked or failures >= _WORTH_TELLING):
@@ -84,7 +90,30 @@ def ageing(situation: Situation) -> Iterator[Ageing]:
         else:
             lives = Lives.of(*np.concatenate([service(name).rows for name in names]).T)
             belief = _from_law(laws, lives) if laws else _from_lives(lives)
-        yield Ageing(label if parts[label] == 1 else present[0], ages, belief)
+            for name in (name for name in present if len(service(name).of_modes) > 1):
+                ages[name] = _as_one(plant.components[name], service(name))
+            uneven = frozenset(name for name in present if ages[name] != service(name).age)
+            belief = belief._replace(uneven=uneven)
+        yield Ageing(label if parts[label, advised] == 1 else present[0], ages, belief, advised)
+
+
+def laws_of(plant: Plant, name: str) -> tuple[Law, ...]:
+    """The hazards that end the life of a part. No age changes how often it fails in other ways."""
+    component = plant.components[name]
+    if (ending := ending_modes(component)) == component.modes:
+        return plant.upkeep.of(name).life
+    rates = (own.failure_rate.mean for own in ending if not own.renewed_life)
+    laws = (law for own in ending for law in (*own.life, *own.renewed_life))
+    return (*laws, *(Weibull(1, 1 / rate) for rate in rates if rate))
+
+
+def _as_one(component: Component, service: Service) -> Age:
+    modes = [
+        (stated_life((*own.life, *own.renewed_life)), service.of_modes[own.name].hours)
+        for own in component.modes
+        if own.name in service.of_modes
+    ]
+    return service.age._replace(hours=common_age_h(modes))
 
 
 def _from_wear(situation: Situation, names: Sequence[str]) -> Belief:

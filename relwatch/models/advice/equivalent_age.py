@@ -6,7 +6,7 @@ then have the same future exactly.
 """
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 
 import numpy as np
 from scipy.special import gammaincinv
@@ -49,6 +49,19 @@ def equivalent_age_h(present: WearLife, new: WearLife) -> float | None:
     return _first(
         lambda ages_h: (spent(ages_h + left_h) - spent(ages_h) >= 1) | (spent(ages_h) > _ALL_FAILED)
     )
+
+
+def common_age_h(modes: Sequence[tuple[Life, float]]) -> float:
+    """Of modes with their own ages: the one age at which their hazards have risen as far in all."""
+    youngest_h, oldest_h = min(age for _, age in modes), max(age for _, age in modes)
+    if youngest_h == oldest_h:
+        return oldest_h
+    ages_h = np.linspace(0, oldest_h, 1025)
+    hazards = (np.gradient(np.minimum(life.cumulative(ages_h)[0], 1e9)) for life, _ in modes)
+    risen = [np.cumsum(np.maximum(np.diff(own, prepend=own[0]), 0)) for own in hazards]
+    now = sum(np.interp(age, ages_h, own) for (_, age), own in zip(modes, risen, strict=True))
+    place = np.searchsorted(np.sum(risen, axis=0), now * (1 - 1e-9))
+    return max(float(ages_h[min(place, len(ages_h) - 1)]), youngest_h)
 
 
 def _first(holds: Callable[[Array], Mask]) -> float | None:

@@ -6,7 +6,7 @@ failure costs what is stated for it, plus its time down times the price of those
 
 import math
 from collections import defaultdict
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from functools import cached_property
 from typing import NamedTuple
 
@@ -133,11 +133,12 @@ class Scale:
     def _lasting(self, hours: float) -> float:
         return hours if math.isfinite(hours) else self._situation.horizon_h
 
-    def downtime_of_failure(self, name: str) -> Loss:
-        """The mean over its modes."""
+    def downtime_of_failure(self, name: str, modes: Sequence[Mode] = ()) -> Loss:
+        """The mean over these modes, or all that it has."""
         component, total = self._plant.components[name], np.zeros(2)
-        rates = [self.mean(Role.FAILURE_RATE, mode.name) or 1e-300 for mode in component.modes]
-        for mode, rate in zip(component.modes, rates, strict=True):
+        modes = modes or component.modes
+        rates = [self.mean(Role.FAILURE_RATE, mode.name) or 1e-300 for mode in modes]
+        for mode, rate in zip(modes, rates, strict=True):
             hours = {DETECTED: self.repair_h(mode)}
             if mode.coverage < 1:
                 hours[HIDDEN] = (1 - mode.coverage) * self.hidden_h(component, mode)

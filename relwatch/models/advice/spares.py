@@ -1,9 +1,12 @@
 """How many spares to hold, when each that is used is ordered again at once.
 
-The demand in one lead time is the predictive law of the failures in it. The stock is the
-least that covers it at the service level. With a stock S, E[(demand − S)⁺] components are waiting
-for a part at any time (Palm's theorem), and a benefit is the cost of that waiting. One that waits
-cannot fail again, so of N components that number w becomes w / (1 + w/N), which is exact for S = 0.
+The demand in one lead time is the predictive law of the failures in it, plus the planned
+replacements. The stock is the least that covers it at the service level.
+
+With a stock S, E[(demand − S)⁺] components are waiting for a part at any time (Palm's theorem), and
+a benefit is the cost of that waiting. Planned work can wait for free, so only failures count in it.
+One that waits cannot fail again, so of N components that number w becomes w / (1 + w/N), which is
+exact for S = 0.
 """
 
 from collections.abc import Iterator, Sequence
@@ -11,14 +14,14 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 from scipy.special import gammaincinv
 
-from relwatch.models.advice.recommendation import Recommendation, identity, later
+from relwatch.models.advice.demand import Demand, Demands
+from relwatch.models.advice.recommendation import Recommendation, identity
 from relwatch.models.advice.scale import Scale
 from relwatch.models.advice.situation import Situation
 from relwatch.models.advice.wording import number, percent, span
 from relwatch.models.errors import counted
 from relwatch.models.estimates.counts import CountLaw
 from relwatch.models.estimates.estimate import PERCENTILES, Estimate, Spread
-from relwatch.models.estimates.predictive import Forecaster
 from relwatch.models.instants import to_datetime
 from relwatch.models.plant.upkeep import Store
 
@@ -40,15 +43,12 @@ def _known_means(demand: CountLaw) -> list[CountLaw]:
     return [CountLaw(mean, 0.0) for mean in means]
 
 
-def spares(
-    situation: Situation, scale: Scale, work: Sequence[Recommendation]
-) -> Iterator[Recommendation]:
-    forecaster = Forecaster(situation.learned, situation.question.posteriors)
+def spares(situation: Situation, scale: Scale, demands: Demands) -> Iterator[Recommendation]:
     for store in situation.plant.upkeep.stores:
         if names := [
             name for name in store.members if situation.record.components[name].in_service
         ]:
-            yield _stock(situation, scale, store, names, forecaster, work)
+            yield _stock(situation, scale, store, names, demands.of(names, store.lead_time_h))
 
 
 def _stock(
@@ -56,11 +56,11 @@ def _stock(
     scale: Scale,
     store: Store,
     names: Sequence[str],
-    forecaster: Forecaster,
-    work: Sequence[Recommendation],
+    used: Demand,
 ) -> Recommendation:
-    demand, held = forecaster.failures(names, store.lead_time_h), store.stock or 0
-    wanted = demand.quantile(store.service_level)
+    (demand, planned), held = used, store.stock or 0
+    reserve = demand.quantile(store.service_level)
+    wanted = planned + reserve
     rates = [scale.mean_rate(name) for name in names]
     losses = np.average([scale.outage(n) for n in names], axis=0, weights=np.add(rates, 1e-300))
 
@@ -70,28 +70,23 @@ def _stock(
 
     def saved(per_hour: float) -> Estimate:
         mean, *spread = (
-            max(waiting(own, held) - waiting(own, wanted), 0) * per_hour * situation.horizon_h
+            max(waiting(own, max(held - planned, 0)) - waiting(own, reserve), 0)
+            * per_hour
+            * situation.horizon_h
             for own in (demand, *_known_means(demand))
         )
         return Estimate(mean, Spread(mean, *sorted(spread)) if scale.draws else None)
 
-    covered = demand.at_most(wanted)
+    covered = demand.at_most(reserve)
+    also = f"{counted(planned, 'planned replacement')} and " * bool(planned)
     reason = (
-        f"Hold {counted(wanted, 'spare')}: that covers the failures in a lead time of "
+        f"Hold {counted(wanted, 'spare')}: that covers {also}the failures in a lead time of "
         f"{span(store.lead_time_h)} with a chance of {percent(covered)}."
     )
     if store.stock is not None:
         reason += f" The stock is {held:,}" + (
             f", so order {wanted - held:,}." if wanted > held else ", which is enough."
         )
-    until = to_datetime(later(situation.record.at, store.lead_time_h))
-    members = set(names)
-    planned = sum(
-        own.action == "replace" and own.component in members and (own.due or until) <= until
-        for own in work
-    )
-    if planned:
-        reason += f" Planned replacements in that time need at least {planned:,} more."
     return Recommendation(
         "stock_spares",
         store.name,
@@ -105,7 +100,7 @@ def _stock(
         evidence=(
             f"{number(demand.mean)} failures of {counted(len(names), 'component')} are expected in "
             f"one lead time. The service level is {100 * store.service_level:.6g} %.",
-            f"With {wanted:,} held, {percent(demand.at_most(wanted - 1))} of failures find a "
+            f"With {wanted:,} held, {percent(demand.at_most(reserve - 1))} of failures find a "
             "spare on the shelf.",
         ),
         assumptions=(
@@ -113,5 +108,9 @@ def _stock(
             "Each failure uses one spare.",
             *["No stock is stated, so none is taken to be held."] * (store.stock is None),
         ),
-        figures={"spares": wanted, "expected_demand": demand.mean, "service_level": covered},
+        figures={
+            "spares": wanted,
+            "expected_demand": demand.mean + planned,
+            "service_level": covered,
+        },
     )

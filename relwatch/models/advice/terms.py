@@ -5,6 +5,8 @@ from typing import NamedTuple
 
 from relwatch.models.advice.age_replacement import AgeReplacement
 from relwatch.models.advice.scale import Loss, Scale
+from relwatch.models.errors import listing
+from relwatch.models.estimates.service_lives import ending_modes
 from relwatch.models.plant.laws import Weibull
 from relwatch.models.plant.plant import Component
 from relwatch.models.plant.upkeep import Care, Costs
@@ -54,14 +56,16 @@ def terms(
 
 
 def _losses(scale: Scale, component: Component, care: Care) -> tuple[Loss, Loss, list[str]]:
-    failed, outage = scale.downtime_of_failure(component.name), scale.outage(component.name)
-    assumed = []
+    ending, outage = ending_modes(component), scale.outage(component.name)
+    failed, assumed = scale.downtime_of_failure(component.name, ending), []
+    if others := [mode.name for mode in component.modes if mode not in ending]:
+        assumed.append(f"Age has no bearing on {listing(others)}, so the figures leave that out.")
     if care.replace_in_shutdown:
         planned = _FREE
     elif care.replacement_h is not None:
         planned = outage.times(care.replacement_h)
     else:
-        planned = outage.times(scale.repair_h(component.modes[0]) / RATIO)
+        planned = outage.times(scale.repair_h(ending[0]) / RATIO)
         if any(planned):
             assumed.append(
                 "No replacement duration is stated. As the work can be timed, its downtime is "

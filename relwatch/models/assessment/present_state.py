@@ -2,6 +2,7 @@
 
 import math
 
+from relwatch.models.estimates.service_lives import births_of
 from relwatch.models.history.record import Record, State
 from relwatch.models.instants import DAWN, HOUR, Instant
 from relwatch.models.plant.plant import Component, Plant, System
@@ -36,7 +37,7 @@ def present_of(plant: Plant, record: Record) -> Present:
         checks[name] = [(ago(sound), Cue(name, Occasion.SEEN_SOUND))]
         checks[name] += [(ago(time), cue) for time, cue in doubtful if time > sound]
         born = own.start if component.in_service == DAWN else component.in_service
-        ages_h[name] = ago(max(born, own.tally.last_renewal))
+        ages_h[name] = ago(max(born, _renewed(component, record)))
         if own.state == "failed" and own.down_since is not None:
             failed[name] = ago(own.down_since), component.modes.index(component.mode(own.mode))
         elif own.state == "maintenance" or not own.in_service:
@@ -57,6 +58,16 @@ def present_of(plant: Plant, record: Record) -> Present:
         down=plant.true_events(modes),
         blind_h=0 if record.blind_since is None else ago(record.blind_since),
     )
+
+
+def _renewed(component: Component, record: Record) -> Instant:
+    """A repair renews only its own mode. Of several with a life law, the oldest counts."""
+    ageing = [own for own in component.modes if own.life or own.renewed_life]
+    if not ageing or len(component.modes) == 1:
+        return record.components[component.name].tally.last_renewal
+    timeline = record.timelines[component.name]
+    births = (births_of(component, timeline, (mode,)) for mode in ageing)
+    return min(max((time for time in own if time <= record.at), default=DAWN) for own in births)
 
 
 def _test_meant(component: Component, task: str) -> int | None:

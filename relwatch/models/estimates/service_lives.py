@@ -2,11 +2,15 @@
 
 A part is new at `in_service`, at a replacement and at the end of a failure. It ages except while it
 is known to be down or stopped, but only the time in which it was watched is evidence. A life whose
-start is not known is left out.
+start is not known is left out, and so is a failure of a part that was never watched before it.
+
+Where some modes have a life law, a repair renews only the mode that failed, and the failures of the
+other modes end no life.
 """
 
+import math
 from bisect import bisect_left, bisect_right
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from typing import NamedTuple
 from zlib import crc32
 
@@ -17,8 +21,8 @@ from relwatch.models.events.event import Kind
 from relwatch.models.history.record import Record
 from relwatch.models.history.spans import intersect, length, subtract, union
 from relwatch.models.history.timeline import Timeline
-from relwatch.models.instants import DAWN, DAY, HOUR, Instant
-from relwatch.models.plant.plant import Component
+from relwatch.models.instants import DAWN, DAY, HOUR, NEVER, Instant
+from relwatch.models.plant.plant import Component, Mode
 
 _RECENT = 90 * DAY
 
@@ -35,10 +39,31 @@ class Service(NamedTuple):
     rows: Array
     """The stretches that were watched: age at the end, whether it failed then, age at the start."""
     age: Age
+    """Since any mode was last renewed."""
+    of_modes: Mapping[str, Age]
+    """Of each mode that has a life law."""
+
+
+def ending_modes(component: Component) -> tuple[Mode, ...]:
+    """Those whose failure ends the life of a part."""
+    modes = component.modes
+    if any(own.wears for own in modes) or not any(own.life or own.renewed_life for own in modes):
+        return modes
+    return tuple(own for own in modes if own.renewed_life or own.repair_time.mean == math.inf)
+
+
+def births_of(component: Component, timeline: Timeline, modes: tuple[Mode, ...]) -> list[Instant]:
+    """When any of these modes was new, in order."""
+    times = {component.in_service, *(event.time for event in timeline.of(Kind.REPLACEMENT))}
+    for failure in timeline.failures:
+        mode = component.mode(failure.mode)
+        if mode in modes or mode.repair_time.mean == math.inf:
+            times.add(failure.end)
+    return sorted(time for time in times - {DAWN, NEVER} if time >= component.in_service)
 
 
 def service_of(component: Component, record: Record) -> Service:
-    timeline, in_service, at = record.timelines[component.name], component.in_service, record.at
+    timeline, at = record.timelines[component.name], record.at
     stopped = subtract(timeline.up, timeline.running)
     idle = intersect(union([*timeline.down, *stopped]), [(DAWN, at)])
     idle_starts = [begins for begins, _ in idle]
@@ -50,28 +75,42 @@ def service_of(component: Component, record: Record) -> Service:
             instant - idle_before[place] + (max(idle[place - 1][1] - instant, 0) if place else 0)
         )
 
-    births = sorted({in_service, *timeline.renewals} - {DAWN})
-    births = [time for time in births if in_service <= time <= at]
+    def births_until_now(*modes: Mode) -> list[Instant]:
+        return [time for time in births_of(component, timeline, modes) if time <= at]
+
+    ending = ending_modes(component)
+    births = births_until_now(*ending)
+    by_mode = {m.name: births_until_now(m) for m in ending if m.life or m.renewed_life}
+    # The summed law holds only while all its modes are of one age.
+    whole = set(births).intersection(*by_mode.values())
     failures = dict(_failures(component, timeline, births))
     rows = []
     for born, ended in zip(births, [*births[1:], at], strict=False):
+        if born not in whole:
+            continue
         failed = failures.get(born)
         ended = ended if failed is None else failed
         watched = [
             span for span in intersect(timeline.watched, [(born, ended)]) if span[0] < span[1]
         ]
-        if failed is not None and not (watched and watched[-1][1] == failed):
+        if failed is not None and watched and watched[-1][1] != failed:
             watched.append((failed, failed))
         rows += [
             ((clock(end) - clock(born)) / HOUR, end == failed, (clock(begins) - clock(born)) / HOUR)
             for begins, end in watched
         ]
-    since = births[-1] if births else DAWN
     lately = [(at - _RECENT, at)]
     rested, ran = (length(intersect(own, lately)) for own in (stopped, timeline.running))
-    age_h = (clock(at) - clock(since if births else record.components[component.name].start)) / HOUR
-    age = Age(max(age_h, 0.0), since, ran / (ran + rested) if rested else 1.0)
-    return Service(np.array(rows, dtype=float).reshape(-1, 3), age)
+
+    def age(born: list[Instant]) -> Age:
+        since = born[-1] if born else DAWN
+        hours = (
+            clock(at) - clock(since if born else record.components[component.name].start)
+        ) / HOUR
+        return Age(max(hours, 0.0), since, ran / (ran + rested) if rested else 1.0)
+
+    of_modes = {name: age(own) for name, own in by_mode.items()}
+    return Service(np.array(rows, dtype=float).reshape(-1, 3), age(births), of_modes)
 
 
 def _failures(
@@ -84,7 +123,8 @@ def _failures(
     """
     tests = [event.time for event in timeline.of(Kind.TEST)]
     longest_h = max((test.interval_h for test in component.tests), default=1e9)
-    for failure in timeline.counted:
+    ending = ending_modes(component)
+    for failure in (own for own in timeline.counted if component.mode(own.mode) in ending):
         if place := bisect_left(births, failure.start):
             born, time = births[place - 1], failure.start
             coverage, earlier = (
