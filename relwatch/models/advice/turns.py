@@ -12,6 +12,9 @@ from relwatch.models.plant.plant import Plant, ProofTest
 
 _ONE_ROUND = 1 / 50
 """Of the shortest interval. Tests that follow each other as closely are one round of work."""
+_MANY, _TURNS = 12, 120
+"""Each distinct turn adds to the cost of a trial. Among many tests, those that take nothing out,
+and so cannot clash, are rounded to this many turns."""
 
 Key = tuple[str, int]
 """A component, and the place of a test among its tests."""
@@ -29,7 +32,12 @@ def dues_of(situation: Situation, tests: Mapping[Key, ProofTest]) -> dict[Key, I
 def recorded_h(tests: Mapping[Key, ProofTest], dues: Mapping[Key, Instant]) -> dict[Key, float]:
     """Only their distances matter. With the first as stated, a kept plan gives the stated turns."""
     first = next(iter(tests))
-    return {key: tests[first].first_h + (due - dues[first]) / HOUR for key, due in dues.items()}
+    turns_h = {key: tests[first].first_h + (due - dues[first]) / HOUR for key, due in dues.items()}
+    for key, own in tests.items() if len(tests) > _MANY else ():
+        if not own.duration_h:
+            step_h = own.interval_h / _TURNS
+            turns_h[key] = own.first_h + round((turns_h[key] - own.first_h) / step_h) * step_h
+    return turns_h
 
 
 def at_turns(

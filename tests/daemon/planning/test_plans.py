@@ -24,12 +24,14 @@ def test_the_commands_answer_and_leave_the_journal_as_it_is(tmp_path):
     words = ("--out", "A,V1", "--for", "4h", "--set", "components.B.repair_time=x2")
     said = command("what-if", *common, *words, "--budget", "30min", "--draws", "20").stdout
     assert "This stops s." in said and "Down already: B." in said and "Over budget" in said
+    assert "Without B back, this stops s." in said
     result = command_json("schedule", *common)
     # The valves are due on a Sunday, and may not be out together.
     starts = ["2024-02-07T12:00:00Z", "2024-02-09T10:00:00Z", "2024-02-09T12:00:00Z"]
+    starts.append("2024-03-01T12:00:00Z")  # the added test that staggers them
     assert [own["start"] for own in result["jobs"]] == starts
     assert "Fri 2024-02-09 13:00" in command("schedule", *common).stdout
-    assert command("schedule", *common, "--ical").stdout.count("BEGIN:VEVENT") == 3
+    assert command("schedule", *common, "--ical").stdout.count("BEGIN:VEVENT") == 4
     assert (data / "journal.sqlite").read_bytes() == before
 
 
@@ -49,7 +51,12 @@ def test_the_routes(daemon):
         assert refused.status_code == 422 and told in json.loads(refused.text)["detail"]
 
     ids = [own["id"] for own in server.get("schedule")["jobs"]]
-    assert sorted(own.partition("-")[0] for own in ids) == ["repair", "test", "test"]
+    assert sorted(own.partition("-")[0] for own in ids) == [
+        "repair",
+        "stagger_tests",
+        "test",
+        "test",
+    ]
     assert len(server.get("schedule", horizon="1 d")["jobs"]) == 1
     calendar = server.http.get("/api/v1/schedule.ics")
     assert calendar.headers["content-type"].startswith("text/calendar")
