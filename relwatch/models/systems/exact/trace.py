@@ -16,10 +16,8 @@ import numpy as np
 from relwatch.models.arrays import FLOATS_AT_ONCE, Array
 from relwatch.models.errors import listing
 from relwatch.models.estimates.posterior import Values
-from relwatch.models.plant.plant import Crew
 from relwatch.models.systems.behaviour.group import Schedule, schedule
 from relwatch.models.systems.behaviour.sheet import Variant
-from relwatch.models.systems.ceilings import ceilings, crowding
 from relwatch.models.systems.chains import curves
 from relwatch.models.systems.chains.batch import Batch
 from relwatch.models.systems.chains.chain import DENSE_STATES, TooLargeError
@@ -35,8 +33,8 @@ from relwatch.models.systems.chains.timeline import (
     thinned,
     timeline,
 )
-from relwatch.models.systems.chains.view import View
 from relwatch.models.systems.details import Details, Sensitivity
+from relwatch.models.systems.exact import truncation
 from relwatch.models.systems.exact.groups import Groups
 from relwatch.models.systems.model import SystemModel, averaged, averaging_notes
 from relwatch.models.systems.question import Figure, Sample, band
@@ -280,53 +278,19 @@ class Trace(OverTime):
         return Details(line, down, members @ weights, members[:, -1], hidden, sensitivity)
 
     def least_truncation(self) -> float:
-        """What the chains leave out of the long run at least. None of them is solved for it."""
-        plant, shelf = self._model.plant, self.groups.shelf
-        return sum(
-            crowding(plant, shelf.members[n], shelf.views[n].chain.limit or 0, self._means)
-            for n in self.groups.truncated
-        )
+        return truncation.least(self._model.plant, self.groups, self._means)
 
     def truncation(self) -> tuple[float, list[str]]:
-        """A bound on the probability that the chains leave out, and the words for it.
+        """A bound on the probability that the chains leave out, and the words for it."""
 
-        It is how often more members would be down than a chain allows, times the mean time that
-        the excess takes to clear: a queue's busy period, with the slowest repair and highest rates.
-        """
-        plant, shelf = self._model.plant, self.groups.shelf
-
-        def overflow(batch: Batch, view: View) -> Array:
-            if (blocked := view.chain.blocked) is None:
-                return np.zeros(len(batch.groups))
+        def course(batch: Batch) -> Array:
             if self.rhythm is not None:
-                course = batch.settled(self.rhythm)
-            else:
-                assert self.line is not None
-                course = batch.follow(distribution(batch, self.present), self.line)[0]
-            rates = view.chain.weights(batch.quantities, blocked)
-            return np.asarray(
-                np.einsum("bpe,eb->bp", course[:, :, blocked.source], rates).max(axis=1)
-            )
+                return batch.settled(self.rhythm)
+            assert self.line is not None
+            return batch.follow(distribution(batch, self.present), self.line)[0]
 
-        bound, notes = 0.0, []
-        flows = (
-            shelf.solve(self._means, 1, overflow, len(_weights(self.line)))
-            if self.groups.truncated
-            else []
-        )
-        for place in self.groups.truncated:
-            members, limit = shelf.members[place], shelf.views[place].chain.limit or 0
-            worst = ceilings(plant, members, len(members) - 1, self._means)
-            crews = (t.size for name in members for t in plant.ties_of[name] if isinstance(t, Crew))
-            clearing_h = max(own.longest_h for own in worst) / min([limit + 1, *crews])
-            load = clearing_h * sum(own.rate for own in worst)
-            own = min(float(flows[place][0]) * clearing_h / (1 - load), 1) if load < 1 else 1.0
-            bound += own
-            notes.append(
-                f"The chain of {listing(members, 3)} is cut at {limit} simultaneous failures. "
-                f"That leaves out a probability of at most {own:.2g}."
-            )
-        return bound, notes
+        points = len(_weights(self.line))
+        return truncation.most(self._model.plant, self.groups, self._means, course, points)
 
 
 def _slow(wanted: Schedule, most_jumps: int, length_h: float | None) -> Schedule:
