@@ -17,6 +17,7 @@ from tests.support import large_plant
 from tests.support.plants import plant_of
 
 NOW = 1_800_000_000 * 10**6
+PLAIN = {"failure_rate": "1e-4/h"}
 TESTED = {
     "failure_rate": "1e-4/h",
     "coverage": 0.6,
@@ -76,7 +77,7 @@ def test_a_crew_is_solved_only_if_its_truncation_might_do(monkeypatch, rate, met
 
 
 @pytest.mark.parametrize("method", ["exact", "markov-cuts"])
-@pytest.mark.parametrize("fans", [{"failure_rate": "1e-4/h"}, TESTED], ids=["plain", "tested"])
+@pytest.mark.parametrize("fans", [PLAIN, TESTED], ids=["plain", "tested"])
 def test_fewer_points_keep_the_point_values_and_nearly_the_intervals(monkeypatch, method, fans):
     content = with_fans(coarse.MANY_SYSTEMS, fans)
     content["systems"]["S0"] = {"fails_when": {"any": [{"all": ["S0-4", "S0-5"]}, "S0-19"]}}
@@ -95,8 +96,9 @@ def test_fewer_points_keep_the_point_values_and_nearly_the_intervals(monkeypatch
 
 
 @pytest.mark.parametrize(
-    ("fans", "failed"), [(AGEING, "S1-8"), ({"failure_rate": "1e-4/h"}, "S0-8")]
+    ("fans", "failed", "hours"), [(AGEING, "S1-8", 720), (PLAIN, "S0-8", 720), (PLAIN, "S1-8", 1)]
 )
-def test_an_outage_or_ageing_keeps_every_point(fans, failed):
-    figures = studied(with_fans(coarse.MANY_SYSTEMS, fans), failed, draws=5).figures()
+def test_ageing_an_outage_or_a_short_horizon_keeps_every_point(fans, failed, hours):
+    content = with_fans(coarse.MANY_SYSTEMS, fans)
+    figures = studied(content, failed, draws=5, horizon_h=hours).figures()
     assert figures.forecast.unreliability.spread and coarse.NOTE not in figures.notes

@@ -12,10 +12,13 @@ import numpy as np
 from relwatch.models.arrays import Array
 from relwatch.models.systems.behaviour.dependence import members_for
 from relwatch.models.systems.chains.present import Present
+from relwatch.models.systems.chains.timeline import Timeline
 from relwatch.models.systems.model import SystemModel
 from relwatch.models.systems.question import Part
 
 MANY_SYSTEMS = 10
+_UNSEEN = 0.01
+"""A reported curve has a hundred stretches."""
 NOTE = "In a plant this large, intervals come from fewer points in time, scaled to the point."
 
 
@@ -41,6 +44,13 @@ class OverTime(ABC):
     @abstractmethod
     def _coarsened(self) -> Part | None:
         """The same part on fewer points, if it has any."""
+
+
+def for_a_band(line: Timeline) -> Timeline | None:
+    """The coarse line, unless its first step after the start or a jump would show in a curve."""
+    coarse = line.coarse(4 if line.segments[1:] else 2)
+    first_h = max(own.length_h * 0.5**own.doublings for own in coarse.segments) / coarse.steps
+    return coarse if first_h <= _UNSEEN * line.length_h else None
 
 
 def rescaled(band: Array, its_point: Array, point: Array) -> Array:

@@ -25,8 +25,6 @@ from relwatch.models.systems.behaviour.transitions import Cue, Occasion
 
 _FINEST = 80
 """Doublings from the origin of a Weibull law, whose hazard may be infinite there."""
-_SETTLED = 8
-"""Doublings, most of which then follow the quick changes after the start."""
 _MOST_JUMPS = 20_000
 _NUDGE = 1e-10
 
@@ -79,14 +77,10 @@ class Timeline:
         panels = np.concatenate(firsts)[:, None] + np.arange(self.steps + 1)
         return _Mesh(np.concatenate(offsets), segment, panels, np.concatenate(widths))
 
-    def coarse(self, steps: int | None = None) -> "Timeline":
-        """With fewer steps per panel, and without the room that `fastest` leaves for faster draws.
-
-        Two steps do for a curve that has one long stretch to settle in, and for any mean.
-        """
-        settles = len(self.segments) == 1 and self.segments[0].doublings >= _SETTLED
+    def coarse(self, steps: int) -> "Timeline":
+        """With fewer steps per panel, and without the room that `fastest` leaves for draws."""
         segments = (own._replace(doublings=max(own.doublings - 2, 0)) for own in self.segments)
-        return replace(self, segments=tuple(segments), steps=steps or (2 if settles else 4))
+        return replace(self, segments=tuple(segments), steps=steps)
 
     @property
     def points(self) -> int:

@@ -21,7 +21,7 @@ from relwatch.models.systems.behaviour.sheet import Variant
 from relwatch.models.systems.chains import curves
 from relwatch.models.systems.chains.batch import Batch
 from relwatch.models.systems.chains.chain import DENSE_STATES, TooLargeError
-from relwatch.models.systems.chains.coarse import OverTime
+from relwatch.models.systems.chains.coarse import OverTime, for_a_band
 from relwatch.models.systems.chains.curves import hazard_of
 from relwatch.models.systems.chains.present import Present, distribution, from_now
 from relwatch.models.systems.chains.shelf import Shelf, in_chunks
@@ -89,12 +89,11 @@ class Trace(OverTime):
         return self.groups.shelf.fastest(self._means, min(len(self.groups.shelf), 4))
 
     def _coarsened(self) -> "Trace | None":
-        if self.line is None:
+        beat = self.rhythm and self.rhythm.coarse()
+        if (line := beat.period if beat else self.line and for_a_band(self.line)) is None:
             return None
         other = copy(self)
-        other.rhythm = self.rhythm and self.rhythm.coarse()
-        other.line = other.rhythm.period if other.rhythm else self.line.coarse()
-        other._samples = {}
+        other.rhythm, other.line, other._samples = beat, line, {}
         return other
 
     def line_of(self, length_h: float) -> Timeline:

@@ -13,7 +13,7 @@ from relwatch.models.systems.behaviour.sheet import Variant
 from relwatch.models.systems.behaviour.transitions import Occasion
 from relwatch.models.systems.chains.batch import ratio
 from relwatch.models.systems.chains.chain import TooLargeError
-from relwatch.models.systems.chains.coarse import OverTime
+from relwatch.models.systems.chains.coarse import OverTime, for_a_band
 from relwatch.models.systems.chains.curves import hazard_of
 from relwatch.models.systems.chains.lifetime import mean_life
 from relwatch.models.systems.chains.present import Present, from_now
@@ -114,9 +114,11 @@ class Horizon(OverTime):
         cuts = self._cut_model.cuts(self._cut_model.kept, self._variant)
         return self._line.mean(cuts.over_time(self._means, 1, self._line, self.present)[0, :, 0])
 
-    def _coarsened(self) -> "Horizon":
+    def _coarsened(self) -> "Horizon | None":
+        if (line := for_a_band(self._line)) is None:
+            return None
         other = copy(self)
-        other._line, other._at_means = self._line.coarse(), None
+        other._line, other._at_means = line, None
         return other
 
     def _course(self, values: Values, draws: int) -> Course:
