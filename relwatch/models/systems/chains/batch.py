@@ -33,6 +33,8 @@ class Batch:
     """Each group's members."""
     quantities: Array
     """One row per quantity of the machine."""
+    past: Array | None = None
+    """The same for the time up to now, where members that age may have failed unseen."""
 
     @property
     def draws(self) -> int:

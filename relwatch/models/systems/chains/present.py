@@ -74,6 +74,8 @@ def distribution(batch: Batch, present: Present | None) -> Array:
     rows = batch.new()
     if present is None:
         return rows
+    if batch.past is not None:
+        batch = replace(batch, quantities=batch.past, past=None)
     rows = _in_turn(
         batch, rows, {n: (h, Cue(n, Occasion.SEEN_BACK)) for n, h in _own(batch, present.back_h)}
     )

@@ -24,6 +24,7 @@ from relwatch.models.systems.chains.firing import EndlessError
 from relwatch.models.systems.chains.large import LargeBatch
 from relwatch.models.systems.chains.timeline import Timeline
 from relwatch.models.systems.chains.view import View, view_of
+from relwatch.models.wear.parameters import ages_unseen, so_far
 
 _MOST_MEMBERS = 64
 _BATCH_FLOATS = 500_000
@@ -47,6 +48,7 @@ class Shelf:
         self._table = QuantityTable()
         self._shapes: dict[tuple[View, tuple[int, ...]], list[_Entry]] = defaultdict(list)
         self._places: dict[Leaves, int] = {}
+        self._has_past = False
         self.views: list[View] = []
         self.members: list[tuple[str, ...]] = []
 
@@ -68,6 +70,7 @@ class Shelf:
             self._places[leaves] = len(self)
             self.views.append(view)
             self.members.append(members)
+            self._has_past |= any(ages_unseen(self._plant, name) for name in members)
         return self._places[leaves]
 
     def _chain(self, written: Behaviour, most_states: int) -> Chain | None:
@@ -126,14 +129,17 @@ class Shelf:
         Without `stand_ins`, the rates that replace averaged tests are zero.
         """
         table = self._table.evaluate(values, draws)
+        if self._has_past:
+            table = np.vstack([table, self._table.evaluate(so_far(values), draws)])
         results: list[list[Array]] = [[] for _ in self.views]
         for (view, replacing), entries in self._shapes.items():
-            for some, quantities in _batches(view.chain, entries, table, points):
+            for some, own in _batches(view.chain, entries, table, points, twice=self._has_past):
+                quantities, past = np.split(own, 2) if self._has_past else (own, None)
                 if not stand_ins:
                     quantities[list(replacing)] = 0
                 kind = Batch if view.chain.size <= DENSE_STATES else LargeBatch
                 solved = solver(
-                    kind(view.chain, [entry.members for entry in some], quantities), view
+                    kind(view.chain, [entry.members for entry in some], quantities, past), view
                 )
                 each = len(solved) // len(some)
                 for number, entry in enumerate(some):
@@ -146,9 +152,11 @@ class Shelf:
 
 
 def _batches(
-    chain: Chain, entries: list[_Entry], table: Array, points: int
+    chain: Chain, entries: list[_Entry], table: Array, points: int, *, twice: bool
 ) -> Iterator[tuple[list[_Entry], Array]]:
     rows = np.array([entry.rows for entry in entries], dtype=np.intp).T
+    if twice:  # the second half of the table is for the past
+        rows = np.vstack([rows, rows + len(table) // 2])
     if table.shape[1] > 1 and (table[rows] == table[rows, :1]).all():
         table = table[:, :1]  # nothing is uncertain, so one draw does for all
     floats = chain.size**2 * (4 * points if chain.varies else 3) + points * chain.size
