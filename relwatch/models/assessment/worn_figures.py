@@ -4,6 +4,7 @@ from dataclasses import replace
 
 from relwatch.models.estimates.learning import Learned
 from relwatch.models.estimates.posterior import Posteriors
+from relwatch.models.estimates.stated import overrun_repairs
 from relwatch.models.systems.chains.present import Present
 from relwatch.models.systems.figures import SystemFigures
 from relwatch.models.systems.methods import Compiled
@@ -22,8 +23,14 @@ def posteriors_of(learned: Learned, wear: Wear, present: Present) -> Posteriors:
 
 def figures_of(compiled: Compiled, question: Question, wear: Wear) -> SystemFigures:
     """`question` holds the rates over the horizon. The long run is solved on its own rates."""
-    today = Study(compiled, question).figures()
-    if today.method == "simulation" or not wear.lives.keys() & set(compiled.model.members):
+    study, model, present = Study(compiled, question), compiled.model, question.present
+    if study.method == "simulation":
+        return study.figures()
+    failed = {n: own for n, own in present.failed.items() if n in model.members} if present else {}
+    if longer := overrun_repairs(model.plant, failed, question.posteriors):
+        study = Study(compiled, replace(question, posteriors={**question.posteriors, **longer}))
+    today = study.figures()
+    if not (longer or wear.lives.keys() & set(model.members)):
         return today
     rates = {**question.posteriors, **wear.posteriors}
     usual = Study(compiled, replace(question, posteriors=rates, draws=today.draws)).figures()

@@ -13,8 +13,11 @@ from relwatch.models.arrays import Array
 from relwatch.models.estimates.learning import Learned
 from relwatch.models.estimates.pooling import factors
 from relwatch.models.estimates.posterior import Parameter, Posterior, Posteriors, Role
+from relwatch.models.estimates.service_lives import births_of
 from relwatch.models.estimates.stated import rate_pools
-from relwatch.models.history.spans import Span, intersect, length
+from relwatch.models.estimates.steps import Steps
+from relwatch.models.history.series import Instants
+from relwatch.models.history.spans import Span, intersect, length, subtract, union
 from relwatch.models.instants import DAWN, HOUR
 from relwatch.models.plant.plant import Mode, Plant
 from relwatch.models.wear.hidden import unchecked
@@ -51,39 +54,40 @@ def learned_lives(learned: Learned, sound_h: Mapping[str, float]) -> Posteriors:
 
 
 class _Lives:
-    """Of one component's successive parts, in one mode."""
+    """Of one component's successive parts, in one mode. One of unknown age is no evidence."""
 
     def __init__(self, learned: Learned, name: str, mode: Mode) -> None:
         self.name, self.mode, self._learned, record = name, mode, learned, learned.record
-        self._rate, self._timeline = learned.rates[mode.name], record.timelines[name]
+        self._rate, timeline = learned.rates[mode.name], record.timelines[name]
         self._stated, evidence = mode.failure_rate.mean or 1, self._rate.evidence
-        ran_h, self._pace = self._ran_h((DAWN, record.at)), self._rate.modelled / self._stated
+        ran_h, self._pace = length(timeline.running) / HOUR, self._rate.modelled / self._stated
         if ran_h and not evidence.load.steady:
             self._pace = evidence.load.curve(mode).integral() / self._stated / ran_h
-        in_service = learned.stated.components[name].in_service
-        self._births = sorted(t for t in {in_service, *self._timeline.renewals} if t > DAWN)
-        first = min(self._births, default=record.at)
+        idle = union([*timeline.down, *subtract(timeline.up, timeline.running)])
+        self._idle = Steps.on(intersect(idle, [(DAWN, record.at)]))
+        births = births_of(learned.stated.components[name], timeline, (mode,))
+        births = [time for time in births if time <= record.at]
+        self._births = np.array(births or [record.components[name].start], np.int64)
+        first = min(births, default=record.at)
         self.failures = float(evidence.counts[evidence.times > first].sum())
-        ends_h, _, starts_h = learned.service(name).rows.T
-        watched = float(np.sum(self._spent(ends_h) - self._spent(starts_h)))
-        unsure = sum(self._within(own) for own in unchecked(record, name, mode) if own[1] > first)
-        self.exposure = max(watched - (1 - mode.coverage) * unsure, 0.0)
+        watched = intersect(timeline.watched, [(first, record.at)])
+        unsure = intersect(watched, union(unchecked(record, name, mode)))
+        self.exposure = self._spent(watched) - (1 - mode.coverage) * self._spent(unsure)
 
-    def _ran_h(self, span: Span) -> float:
-        return length(intersect(self._timeline.running, [span])) / HOUR
+    def _ages_h(self, times: Instants, born: Instants) -> Array:
+        rested_h = self._idle.cumulative(times) - self._idle.cumulative(born)
+        return np.asarray(np.maximum((times - born) / HOUR - rested_h, 0))
 
-    def _spent(self, ages_h: Array) -> Array:
-        spent = sum(law.cumulative(ages_h * self._pace) for law in self.mode.renewed_life)
-        return np.minimum(spent, _MOST_WEAR)
-
-    def _within(self, span: Span) -> float:
-        """The hazard, without θ, that the part in place at its end stood in this span."""
-        record = self._learned.record
-        start = record.components[self.name].start
-        born = max((time for time in self._births if time < span[1]), default=start)
-        before_h = max(start - born, 0) / HOUR
-        ages_h = [before_h + self._ran_h((born, max(time, born))) for time in span]
-        return float(np.diff(self._spent(np.array(ages_h)))[0])
+    def _spent(self, spans: list[Span]) -> float:
+        """The hazard, without θ, that its parts stood in these spans."""
+        bounds = np.array(spans, np.int64).ravel()
+        edges = np.union1d(bounds, self._births)
+        inside = np.searchsorted(bounds, edges[:-1], side="right") % 2 == 1
+        starts, ends = edges[:-1][inside], edges[1:][inside]
+        born = self._births[np.maximum(np.searchsorted(self._births, starts, side="right") - 1, 0)]
+        ages_h = np.array([self._ages_h(own, born) for own in (starts, ends)]) * self._pace
+        wear = np.minimum(sum(law.cumulative(ages_h) for law in self.mode.renewed_life), _MOST_WEAR)
+        return float(np.diff(wear, axis=0).sum())
 
     def parameters(self, theta: Posterior, sound_h: float) -> Iterator[tuple[Parameter, Posterior]]:
         name, at = self.mode.name, self._learned.record.at
@@ -91,9 +95,9 @@ class _Lives:
         yield life_pace(name), Posterior(self._rate.modelled / self._stated)
         yield human_rate(name), self._rate.human
         # One that is replaced at an age is taken to have been, whether the record says so or not.
-        overdue = self._learned.service(self.name).age.hours > self.mode.replace_at_h
+        overdue = self._ages_h(np.array([at]), self._births[-1:])[0] > self.mode.replace_at_h
         if sound_h and not overdue and self._learned.stated.can_hide(name):
-            spent = self._within((at - round(sound_h * HOUR), at))
+            spent = self._spent([(at - round(sound_h * HOUR), at)])
             yield (
                 rate_so_far(name),
                 theta.times(spent / sound_h + self._rate.human.mean / theta.mean),
