@@ -11,7 +11,7 @@ from datetime import UTC
 from pathlib import Path
 
 from relwatch.adapters.mqtt.settings import MqttSettings
-from relwatch.adapters.mqtt.subscriber import Message
+from relwatch.adapters.mqtt.wire import Message
 from relwatch.adapters.tags.feed import TagFeed
 from relwatch.daemon.feeds.keeper import JournalKeeper
 from relwatch.daemon.feeds.mqtt import MqttReceiver

@@ -8,7 +8,7 @@ from datetime import tzinfo
 from relwatch.adapters.event_fields import Intake, Rejected
 from relwatch.adapters.messages.events import event_fields, read_message
 from relwatch.adapters.messages.results import to_json
-from relwatch.adapters.mqtt.subscriber import Message
+from relwatch.adapters.mqtt.wire import Message
 from relwatch.daemon import clock
 from relwatch.daemon.journal.feeds import PRESUMED_DEAD, Feeds
 from relwatch.daemon.journal.journal import Journal, Receipt

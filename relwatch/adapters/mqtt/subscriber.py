@@ -13,31 +13,20 @@ from collections import deque
 from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor, wait
 from dataclasses import dataclass
-from typing import Any, NamedTuple, Protocol
+from typing import Any, Protocol
 
-from paho.mqtt.client import Client, ConnectFlags, MQTTMessage, error_string
-from paho.mqtt.enums import CallbackAPIVersion, MQTTErrorCode
-from paho.mqtt.reasoncodes import ReasonCode
+from paho.mqtt.client import Client, convert_connack_rc_to_reason_code, error_string
+from paho.mqtt.enums import CallbackAPIVersion, ConnackCode, MQTTErrorCode
 
 from relwatch.adapters.mqtt.settings import BrokerSettings
+from relwatch.adapters.mqtt.wire import CONNACK, PUBLISH, SUBACK, Message, Wire, message_of
 from relwatch.models.errors import listing
 
 _log = logging.getLogger(__name__)
 
-_BATCH_MESSAGES, _BATCH_BYTES = 1000, 8 * 2**20
+_MOST_OUTGOING = 1000
 _FIRST_RETRY_S, _LONGEST_RETRY_S = 0.25, 5.0
-_NEVER_SUBSCRIBED = "relwatch/keep-alive"
-
-
-class Message(NamedTuple):
-    topic: str
-    payload: bytes
-    retained: bool = False
-    """It was sent because of the subscription, and may be old."""
-    packet: int = 0
-    """The broker's number for it; 0 with QoS 0."""
-    again: bool = False
-    """The broker has sent it before, under the same number."""
+_FAILURE = 0x80
 
 
 @dataclass(frozen=True)
@@ -68,7 +57,7 @@ class Receiver(Protocol):
 class Subscriber:
     def __init__(self, subscription: Subscription, receiver: Receiver) -> None:
         self._subscription, self._receiver = subscription, receiver
-        self._outgoing: deque[tuple[str, bytes]] = deque(maxlen=_BATCH_MESSAGES)
+        self._outgoing: deque[tuple[str, bytes]] = deque(maxlen=_MOST_OUTGOING)
         self._stopping, self._again = threading.Event(), threading.Event()
         self._thread = threading.Thread(target=self._run, name="mqtt", daemon=True)
         self.problem: str | None = "not connected yet"
@@ -122,30 +111,29 @@ class Subscriber:
 
 
 class _Connection:
+    """paho connects, signs in and sends requests. What comes back is read from the wire."""
+
     def __init__(self, subscription: Subscription, receiver: Receiver) -> None:
         self._settings, self._receiver = subscription.broker, receiver
         self.filters, self._persistent = subscription.filters, subscription.persistent
-        self._batch: list[MQTTMessage] = []
-        self._bytes = 0
         self._worker = ThreadPoolExecutor(1, "mqtt-store")
         self._recovered = False
         self.subscribed = False
         self.heard = time.monotonic()
-        self._client = client = Client(
+        self._client = Client(
             CallbackAPIVersion.VERSION2,
             subscription.client_id,
             clean_session=not subscription.persistent,
-            manual_ack=True,
             reconnect_on_failure=False,
         )
-        client.on_connect, client.on_subscribe = self._on_connect, self._on_subscribe
-        client.on_message = self._on_message
 
     def open(self) -> None:
         self._client.username_pw_set(*self._settings.credentials)
         if context := self._settings.tls():
             self._client.tls_set_context(context)
-        self._client.connect(*self._settings.address, keepalive=self._settings.keepalive_s)
+        self._sent(self._client.connect(*self._settings.address, self._settings.keepalive_s))
+        socket: Any = self._client.socket()
+        self._wire = Wire(socket, self._settings.keepalive_s)
 
     def close(self) -> None:
         self._worker.shutdown()
@@ -154,77 +142,60 @@ class _Connection:
             socket.close()
 
     def send(self, topic: str, payload: bytes) -> None:
-        _succeed(self._client.publish(topic, payload).rc)
+        self._sent(self._client.publish(topic, payload).rc)
 
     def subscribe(self) -> None:
-        _succeed(self._client.subscribe([(topic, 1) for topic in self.filters])[0])
+        self._sent(self._client.subscribe([(topic, 1) for topic in self.filters])[0])
+
+    def _sent(self, code: MQTTErrorCode) -> None:
+        """Whole, or an acknowledgement could land in the middle of it."""
+        _succeed(code)
+        while self._client.want_write():
+            socket: Any = self._client.socket()
+            if not select.select([], [socket], [], self._settings.keepalive_s)[1]:
+                raise ConnectionError("the broker takes nothing in")
+            _succeed(self._client.loop_write())
 
     def turn(self) -> None:
         """Reads what has come, stores it, and acknowledges it."""
-        wait_s = 0.2
-        while len(self._batch) < _BATCH_MESSAGES and self._bytes < _BATCH_BYTES:
-            if not self._readable(wait_s):
-                break
-            _succeed(self._client.loop_read())
-            self.heard, wait_s = time.monotonic(), 0
-        if self._batch:
-            self._store([_message(message) for message in self._batch])
-            for message in self._batch:
-                _succeed(self._client.ack(message.mid, message.qos))
-            self._batch, self._bytes = [], 0
-        if self._client.want_write():
-            _succeed(self._client.loop_write())
-        _succeed(self._client.loop_misc())
+        packets, batch = self._wire.read(0.2), []
+        self.heard = self._wire.heard
+        for first, body in packets:
+            if first >> 4 == PUBLISH:
+                batch.append(message_of(first, body))
+            elif first >> 4 == CONNACK and len(body) == 2:
+                self._connected(body[1], session_present=bool(body[0] & 1))
+            elif first >> 4 == SUBACK:
+                self._granted(body[2:])
+        if batch:
+            self._store(batch)
+            self._wire.acknowledge(batch)
+        self._wire.keep_alive()
 
     def _store(self, messages: Sequence[Message]) -> None:
         """However long it takes. A broker that heard nothing would hang up and send it again."""
         storing = self._worker.submit(self._receiver.store, messages)
-        while wait([storing], timeout=self._settings.keepalive_s / 2).not_done:
-            # Any packet is a sign of life, and paho has no public ping.
-            self._client.unsubscribe(_NEVER_SUBSCRIBED)
+        while wait([storing], timeout=self._settings.keepalive_s / 4).not_done:
+            self._wire.keep_alive()
         storing.result()
 
-    def _readable(self, wait_s: float) -> bool:
-        socket: Any = self._client.socket()
-        if socket is None:
-            raise ConnectionError("the connection was lost")
-        decrypted_already = hasattr(socket, "pending") and socket.pending()
-        return bool(decrypted_already or select.select([socket], [], [], wait_s)[0])
-
-    def _on_connect(
-        self, client: Client, _data: Any, flags: ConnectFlags, reason: ReasonCode, _more: Any
-    ) -> None:
-        if reason.is_failure:
+    def _connected(self, refusal: int, *, session_present: bool) -> None:
+        if refusal:
+            reason = convert_connack_rc_to_reason_code(ConnackCode(refusal))
             raise ConnectionError(f"the broker refused the connection: {reason}")
-        wanted = self.filters
-        held = self._receiver.session(present=flags.session_present)
-        self._recovered = set(wanted) <= set(held)
-        if outdated := [topic for topic in held if topic not in wanted]:
-            client.unsubscribe(outdated)
+        held = self._receiver.session(present=session_present)
+        self._recovered = set(self.filters) <= set(held)
+        if outdated := [topic for topic in held if topic not in self.filters]:
+            self._sent(self._client.unsubscribe(outdated)[0])
         self.subscribe()
 
-    def _on_subscribe(
-        self, _client: Client, _data: Any, _mid: int, reasons: list[ReasonCode], _more: Any
-    ) -> None:
-        for topic, reason in zip(self.filters, reasons, strict=True):
-            if reason.is_failure or (self._persistent and reason.value < 1):
-                raise ConnectionError(f'the broker did not grant QoS 1 on "{topic}": {reason}')
+    def _granted(self, levels: bytes) -> None:
+        for topic, level in zip(self.filters, levels, strict=True):
+            if level >= _FAILURE or (self._persistent and level < 1):
+                raise ConnectionError(f'the broker did not grant QoS 1 on "{topic}"')
         if not self.subscribed:
             self._receiver.subscribed(self.filters, recovered=self._recovered)
         self.subscribed = True
-
-    def _on_message(self, _client: Client, _data: Any, message: MQTTMessage) -> None:
-        self._batch.append(message)
-        self._bytes += len(message.payload)
-
-
-def _message(message: MQTTMessage) -> Message:
-    try:
-        topic = message.topic
-    except UnicodeDecodeError:
-        topic = "(a topic that is not UTF-8)"
-    packet = message.mid if message.qos else 0
-    return Message(topic, bytes(message.payload), bool(message.retain), packet, bool(message.dup))
 
 
 def _succeed(code: MQTTErrorCode) -> None:

@@ -13,7 +13,7 @@ from typing import Any
 from relwatch.adapters.event_fields import Intake, Rejected
 from relwatch.adapters.messages.events import read_message
 from relwatch.adapters.mqtt.settings import topic_filter
-from relwatch.adapters.mqtt.subscriber import Message
+from relwatch.adapters.mqtt.wire import Message
 from relwatch.adapters.tags.mapper import Kept, Seen
 from relwatch.adapters.tags.values import Origin, shown
 from relwatch.daemon import clock

@@ -8,7 +8,8 @@ from datetime import tzinfo
 from importlib.util import find_spec
 from typing import Any, Protocol
 
-from relwatch.adapters.mqtt.subscriber import Message, Subscriber, Subscription
+from relwatch.adapters.mqtt.subscriber import Subscriber, Subscription
+from relwatch.adapters.mqtt.wire import Message
 from relwatch.adapters.tags import patterns
 from relwatch.adapters.tags.feed import Keeper, TagFeed
 from relwatch.adapters.tags.mapper import Watch

@@ -8,7 +8,7 @@ from paho.mqtt.client import topic_matches_sub
 
 from relwatch.adapters.mqtt.payloads import Payloads
 from relwatch.adapters.mqtt.settings import MqttSettings
-from relwatch.adapters.mqtt.subscriber import Message
+from relwatch.adapters.mqtt.wire import Message
 from relwatch.adapters.tags.feed import TagFeed
 from relwatch.adapters.tags.mapper import Mapper
 from relwatch.adapters.tags.values import Origin, Sample
@@ -43,11 +43,13 @@ class MqttReceiver:
 
     def store(self, messages: Sequence[Message]) -> None:
         self._delivered += len(messages)
+        topics = [t for t in {m.topic for m in messages} if not self._settings.is_output(t)]
+        of_events = set(filter(self._is_event, topics))
+        of_tags = set(filter(self.payloads.rules_for, topics))
         # An empty message only clears a retained one.
-        messages = [m for m in messages if m.payload and not self._settings.is_output(m.topic)]
-        if events := [message for message in messages if self._is_event(message.topic)]:
+        if events := [m for m in messages if m.payload and m.topic in of_events]:
             self._store_events(events)
-        if tagged := [message for message in messages if self.payloads.rules_for(message.topic)]:
+        if tagged := [m for m in messages if m.payload and m.topic in of_tags]:
             with self._feed.step() as mapper:
                 for message in tagged:
                     self._take(mapper, message)

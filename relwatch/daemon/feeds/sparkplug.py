@@ -2,7 +2,8 @@
 
 from collections.abc import Sequence
 
-from relwatch.adapters.mqtt.subscriber import Message, Subscriber, Subscription
+from relwatch.adapters.mqtt.subscriber import Subscriber, Subscription
+from relwatch.adapters.mqtt.wire import Message
 from relwatch.adapters.sparkplug.host import Host
 from relwatch.adapters.sparkplug.rules import filters
 from relwatch.adapters.tags.feed import TagFeed
