@@ -21,7 +21,6 @@ from paho.mqtt.enums import CallbackAPIVersion
 from benchmarks.traffic import TOPIC, Publisher, message, plant
 from tests.support.servers import Daemon, Mosquitto, eventually
 
-
 _BARE = {"Bare, a commit per message": 1, "Bare, a commit per 100": 100}
 _DAEMON = "relwatch, assessing"
 
