@@ -60,14 +60,14 @@ def search(journal: Journal, asked: Search, offset: int, limit: int) -> tuple[in
         " JOIN batches USING (batch) ORDER BY time DESC, position DESC",
         *values,
     )
-    page = [(*row, own) for row in rows for own in _at(journal, [row])]
+    page = [(row, own) for row in rows for own in _at(journal, [row])]
     retractions: dict[str, list[Event]] = defaultdict(list)
-    for name in {event.component for *_, event in page}:
+    for name in {event.component for _, event in page}:
         sql = f"SELECT position FROM events {_BUT_READINGS} AND component = ? AND kind = 'retract'"
         retractions[name] = _at(journal, query(sql, name))
     return count, [
         Found(place, source, by, _fate(journal, own, retractions[own.component]), event_fields(own))
-        for place, source, by, own in page
+        for (place, source, by), own in page
     ]
 
 
