@@ -24,7 +24,9 @@ from relwatch.models.instants import NEVER, Instant
 
 _log = logging.getLogger(__name__)
 
-_SAVE_EVERY_S = 60
+_SAVE_EVERY_S = (3600, 60)
+_QUICKLY_READ = 50_000
+"""Events. The checkpoints can be large, so they are saved often only when more have come."""
 _LONGEST_REST_S = 0.5
 _UNHURRIED = 5
 """Events that change no state wait until the last assessment's time has passed this often."""
@@ -92,6 +94,7 @@ class Cycle:
         self._wake, self._first = asyncio.Event(), asyncio.Event()
         self._ledger = ledger_file.load(journal)
         self._saved = self._unhurried_after = -math.inf
+        self._saved_position = self._ledger.position
         self._next_event: Instant = NEVER
         self._latest: Result | None = None
         self._failure: str | None = None
@@ -171,9 +174,10 @@ class Cycle:
         assessor, at = self.assessor, clock.now()
         if self._solving[0] is not assessor:
             self._solving = assessor, Solving(self._limit_s, self._right_of_way)
+        ledger = self._prompter.told if self._prompter else self._ledger
         try:
             assessment, self._ledger = assess_at(
-                assessor, self._journal, self._ledger, self.options, at, solver=self._solving[1]
+                assessor, self._journal, ledger, self.options, at, solver=self._solving[1]
             )
         except Exception as error:
             _log.exception("the assessment failed")
@@ -185,7 +189,8 @@ class Cycle:
         with self._right_of_way:
             self._prompter = Prompter(assessment, self._ledger, self._prompter)
         self._publish(assessment)
-        if time.monotonic() > self._saved + _SAVE_EVERY_S:
+        far_behind = self._ledger.position - self._saved_position > _QUICKLY_READ
+        if time.monotonic() > self._saved + _SAVE_EVERY_S[far_behind]:
             self.save()
 
     def _publish(self, assessment: Assessment) -> None:
@@ -197,7 +202,7 @@ class Cycle:
                 _log.exception("an output did not take the result")
 
     def save(self) -> None:
-        self._saved = time.monotonic()
+        self._saved, self._saved_position = time.monotonic(), self._ledger.position
         try:
             ledger_file.save(self._ledger, self._journal)
         except OSError as error:

@@ -35,16 +35,17 @@ class Prompter:
 
     def __init__(self, last: Assessment, ledger: Ledger, earlier: "Prompter | None") -> None:
         self._last, self._assessed = last, ledger
-        self._told: Ledger = ledger
-        if earlier is not None and earlier._told.position > ledger.position:
-            self._told = earlier._told
+        self.told: Ledger = ledger
+        """The newest ledger, from which the next assessment can go on."""
+        if earlier is not None and earlier.told.position > ledger.position:
+            self.told = earlier.told
 
     def news(self, plant: Plant, journal: Journal, at: Instant) -> Iterator[Prompt]:
-        told, unchanged = self._told, plant is self._last.situation.learned.stated
+        told, unchanged = self.told, plant is self._last.situation.learned.stated
         large = len(plant.components) >= _FEWEST_COMPONENTS
         if large and unchanged and 0 < journal.position() - told.position <= _MOST_EVENTS:
-            self._told = told.advanced(plant, journal, at)
-            yield from _prompts(self._last, self._assessed, told, self._told, at)
+            self.told = told.advanced(plant, journal, at)
+            yield from _prompts(self._last, self._assessed, told, self.told, at)
 
 
 def _prompts(

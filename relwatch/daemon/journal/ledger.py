@@ -12,7 +12,7 @@ from relwatch.models.history.record import Record, record, seen_by, service
 from relwatch.models.instants import NEVER, Instant
 from relwatch.models.plant.plant import Plant
 
-_EVENTS_AT_ONCE = 100_000
+_EVENTS_AT_ONCE = 20_000
 _NOT_AGAIN = ""
 """No plant's premise: for a stream whose summaries were cut off at the instant."""
 
