@@ -20,7 +20,9 @@ from relwatch.daemon.solving import Solving
 from relwatch.models.assessment.assessor import Assessor, Options
 from relwatch.models.assessment.results import Assessment
 from relwatch.models.assessment.system_results import Solver, at_once
+from relwatch.models.history.record import Record
 from relwatch.models.instants import NEVER, Instant
+from relwatch.models.plant.plant import Plant
 
 _log = logging.getLogger(__name__)
 
@@ -133,6 +135,10 @@ class Cycle:
         """Leaves the cycle's own state alone."""
         assessment, _ = assess_at(self.assessor, self._journal, self._ledger, options, at, position)
         return Result.of(assessment)
+
+    def record(self, plant: Plant, at: Instant) -> Record:
+        """Likewise, with nothing solved."""
+        return self._ledger.advanced(plant, self._journal, at).record(plant, at)
 
     async def run(self) -> None:
         await asyncio.gather(self._assessing(), self._prompting())

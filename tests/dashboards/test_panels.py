@@ -200,7 +200,8 @@ def maintenance(run, f):
 
 
 def health(run, f):
-    parts, beat = ["intake", "assessment", "output influx", "output alerts"], run.beat
+    parts = ["plant file", "intake", "assessment", "output influx", "output alerts"]
+    beat = run.beat
     assert beat["journal_bytes"] > 4096 and beat["disk_free_bytes"] > 0
     return {
         "Last heard": ms(beat["time"]),

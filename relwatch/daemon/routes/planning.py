@@ -56,7 +56,7 @@ class _Desk:
         parts, latest = self._parts, (await self._parts.latest()).assessment
         position = await asyncio.to_thread(parts.journal.position)
         current = latest.journal_position == position and options == parts.cycle.options
-        current &= latest.situation.plant is parts.cycle.assessor.plant
+        current &= latest.situation.learned.stated is parts.cycle.assessor.plant
         if current and 0 <= clock.now() - latest.situation.record.at < _FRESH:
             return latest
         fresh = await asyncio.to_thread(parts.cycle.on_demand, options, clock.now(), None)
@@ -97,14 +97,9 @@ def router(parts: Parts) -> APIRouter:
         if options.method not in (Method.EXACT, Method.MARKOV_CUTS):
             options = replace(options, method=Method.AUTO)
         async with desk.one_at_a_time:
-            while True:  # a reload may come in between
-                plant_file, assessor = parts.source.running
-                situation = (await desk.assessment(parts.cycle.options)).situation
-                if situation.plant is assessor.plant:
-                    break
-            result = await asyncio.to_thread(
-                answer, asked, assessor, plant_file, situation.record, options
-            )
+            plant_file, assessor = parts.source.running
+            record = await asyncio.to_thread(parts.cycle.record, assessor.plant, clock.now())
+            result = await asyncio.to_thread(answer, asked, assessor, plant_file, record, options)
         return JSONResponse(document(result))
 
     @routes.get("/api/v1/what-if/parameters")
