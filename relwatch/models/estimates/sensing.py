@@ -6,15 +6,16 @@ failures to θ, and today's stress would then count a second time.
 """
 
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cache, cached_property
 from typing import Literal
 
 import numpy as np
 
+from relwatch.models.arrays import Array
 from relwatch.models.estimates.steps import Steps
 from relwatch.models.history.record import Record
 from relwatch.models.history.series import Instants, Series
-from relwatch.models.instants import DAWN, HOUR, Instant
+from relwatch.models.instants import HOUR, NEVER, Instant
 from relwatch.models.plant.learning import Arrhenius, Influence, Stress
 from relwatch.models.plant.signals import converted, unit_named
 
@@ -37,55 +38,77 @@ class StressNow:
     """Of the time from the first reading to the last, in which the reference value stood in."""
 
 
-class Sensed:
-    def __init__(self, stress: Stress, series: Series | None, at: Instant) -> None:
-        self._stress, self.series, self._at = stress, series, at
-        self._resting = float(stress.law(np.array(stress.resting)))
-        if series is None:
-            return
-        self._starts, values, self._hours = series.levels
+class _Hourly:
+    """A series in one unit, with all that does not depend on the law."""
+
+    def __init__(self, series: Series, unit: str | None, at: Instant) -> None:
+        self.starts, values, hours = series.levels
         # A reading that has only just come is one more level, of next to no duration.
         values = np.append(values, [[series.last_value or 0.0] * 2], axis=0)
-        if stress.unit and series.signal.unit:
-            own, wanted = unit_named(series.signal.unit), unit_named(stress.unit)
+        if unit and series.signal.unit:
+            own, wanted = unit_named(series.signal.unit), unit_named(unit)
             values = (own.scale * values + own.offset - wanted.offset) / wanted.scale
-        self._values = values
-        self._effects = stress.law(np.maximum(values, 1) if stress.unit == "K" else values)
-        self._weights = np.append(self._hours, [[1e-15 * (series.last_value is not None)] * 2], 0)
-        self._ends = np.minimum(self._starts + HOUR, at)
+        self.values = np.maximum(values, 1) if unit == "K" else values
+        self.weights = np.append(hours, [[1e-15 * (series.last_value is not None)] * 2], 0)
+        self.read_h, self.weight = float(hours.sum()), float(self.weights.sum())
+        self.ends = np.minimum(self.starts + HOUR, at)
+        self.lengths_h = (self.ends - self.starts) / HOUR
+        gap_follows = self.ends != np.append(self.starts[1:], NEVER)
+        self.places = np.arange(len(self.starts)) + np.cumsum(gap_follows) - gap_follows + 1
+        """Of each hour among the steps. The first step is the time before, the rest are gaps."""
+        self.edges = np.full(max(len(self.starts) + gap_follows.sum(), 1), at)
+        self.edges[self.places - 1] = self.starts
+        self.edges[self.places[gap_follows]] = self.ends[gap_follows]
+
+
+class Sensed:
+    def __init__(
+        self, stress: Stress, series: Series | None, hourly: _Hourly | None, at: Instant
+    ) -> None:
+        self._stress, self.series, self._hourly, self._at = stress, series, hourly, at
+        self._resting = float(stress.law(np.array(stress.resting)))
 
     @cached_property
     def curve(self) -> Steps:
-        if self.series is None or not self._weights.any():
+        hourly = self._hourly
+        if hourly is None or not hourly.weight:
             return Steps.constant(self._resting)
-        extra = ((self._effects[:-1] - self._resting) * self._hours).sum(axis=1)
-        means = self._resting + extra / ((self._ends - self._starts) / HOUR)
-        usual = np.average(self._effects, weights=self._weights)
-        spans = np.append([DAWN, self._starts[0] if len(means) else self._at], self._spans)
-        return Steps.on(spans, np.append(usual, means), self._resting)
-
-    @property
-    def _spans(self) -> Instants:
-        return np.stack([self._starts, self._ends], axis=1)
+        levels = (self._stress.law(hourly.values) - self._resting) * hourly.weights
+        extra = levels[:, 0] + levels[:, 1]
+        values = np.zeros(len(hourly.edges) + 1)
+        values[0], values[hourly.places] = (
+            extra.sum() / hourly.weight,
+            extra[:-1] / hourly.lengths_h,
+        )
+        return Steps(hourly.edges, values + self._resting)
 
     def now(self, running: Steps | None) -> StressNow:
         """`running` is given if the component starts and stops."""
-        series, resting = self.series, self._shown(self._stress.resting, self._resting)
-        if series is None:
+        series, hourly = self.series, self._hourly
+        resting = self._shown(self._stress.resting, self._resting)
+        if series is None or hourly is None:
             return resting
         if not series.is_fresh(self._at):
             return replace(resting, source="stale")
         if series.last_value is None:
             return replace(resting, source="implausible")
-        recent = (self._ends > self._at - _PRESENT_H * HOUR).astype(float)
-        ran = np.diff(running.cumulative(self._spans.ravel()))[::2] if running else recent[:0]
-        if ran.any():
-            recent = ran * (np.cumsum(ran[::-1])[::-1] - ran < _PRESENT_H)
-        weights = self._weights * np.append(recent, 1)[:, None]
+        rows, shares = self._present(hourly, running)
+        values, weights = hourly.values[rows], hourly.weights[rows] * shares[:, None]
         value, effect = (
-            float(np.average(x, weights=weights)) for x in (self._values, self._effects)
+            float(np.average(x, weights=weights)) for x in (values, self._stress.law(values))
         )
         return replace(self._shown(value, effect), source="readings")
+
+    def _present(self, hourly: _Hourly, running: Steps | None) -> tuple[Instants, Array]:
+        """The hours that count as now, with the last reading, and how much each counts."""
+        if running:
+            ran = running.cumulative(hourly.ends) - running.cumulative(hourly.starts)
+            if ran.any():
+                shares = np.append(ran * (np.cumsum(ran[::-1])[::-1] - ran < _PRESENT_H), 1)
+                return np.flatnonzero(shares), shares[shares != 0]
+        first = np.searchsorted(hourly.ends, self._at - _PRESENT_H * HOUR, side="right")
+        rows = np.arange(first, len(hourly.values))
+        return rows, np.ones(len(rows))
 
     def _shown(self, value: float, effect: float) -> StressNow:
         stress, unread = self._stress, 0.0
@@ -95,9 +118,9 @@ class Sensed:
         )
         factor, added = (1.0, effect) if isinstance(stress.law, Influence) else (effect, 0.0)
         signal = stress.sensors[0].signal if stress.sensors else None
-        if self.series is not None and len(self._starts):
-            spanned_h = (self.series.last_time - self._starts[0]) / HOUR - 1
-            unread = max(1 - float(self._hours.sum() / spanned_h), 0) if spanned_h > 0 else 0
+        if self.series and self._hourly and len(self._hourly.starts):
+            spanned_h = (self.series.last_time - self._hourly.starts[0]) / HOUR - 1
+            unread = max(1 - float(self._hourly.read_h / spanned_h), 0) if spanned_h > 0 else 0
         source: Literal["no readings", "stated"] = "no readings" if signal else "stated"
         return StressNow(source, signal, value, reference, unit, factor, added, unread)
 
@@ -106,12 +129,16 @@ class Sensing:
     """Components behind one sensor share the work."""
 
     def __init__(self, record: Record | None) -> None:
-        self._series, self._at = (record.series, record.at) if record else ({}, 0)
+        series, at = (record.series, record.at) if record else ({}, 0)
+        self._series, self._at = series, at
         self._done: dict[object, Sensed] = {}
+        self._hourly = cache(lambda sensor, unit: _Hourly(series[sensor], unit, at))
 
     def __call__(self, stress: Stress) -> Sensed:
         sensor = next((own for own in stress.sensors if own in self._series), None)
         key = (stress.law, stress.value, sensor or stress.sensors)
         if key not in self._done:
-            self._done[key] = Sensed(stress, self._series[sensor] if sensor else None, self._at)
+            series = self._series[sensor] if sensor else None
+            hourly = self._hourly(sensor, stress.unit) if sensor else None
+            self._done[key] = Sensed(stress, series, hourly, self._at)
         return self._done[key]

@@ -15,7 +15,10 @@ from relwatch.models.instants import HOUR, Instant
 
 @dataclass(frozen=True, eq=False)
 class Steps:
-    """`values` has one more than `edges`. Only what is 0 outside the edges can be integrated."""
+    """`values` has one more than `edges`. Only what is 0 outside the edges can be integrated.
+
+    An edge may repeat, so a step may have no length.
+    """
 
     edges: Instants
     values: Array
@@ -39,10 +42,14 @@ class Steps:
         if not (len(other.edges) and len(self.edges)):
             edges = self.edges if len(self.edges) else other.edges
             return Steps(edges, join(self.values, other.values))
-        edges = np.sort(np.append(self.edges, other.edges), kind="stable")
-        edges = edges[np.append(True, edges[1:] > edges[:-1])]
-        before = np.append(edges[0] - 1, edges)
-        return Steps(edges, join(self(before), other(before)))
+        if len(other.edges) > len(self.edges):
+            return other._joined(self, lambda theirs, ours: join(ours, theirs))
+        places = np.searchsorted(self.edges, other.edges)
+        edges = np.insert(self.edges, places, other.edges)
+        ours = np.insert(self.values, places, self.values[places])
+        firsts = places + np.arange(1, len(places) + 1)
+        theirs = np.repeat(other.values, np.diff(firsts, prepend=0, append=len(ours)))
+        return Steps(edges, join(ours, theirs))
 
     def __mul__(self, other: "Steps | float") -> "Steps":
         return self._joined(other, np.multiply)

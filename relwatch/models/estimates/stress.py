@@ -136,8 +136,10 @@ class Load:
         if self.steady:
             return Steps.on(self._timeline.up, self.rate(mode))
         up, heat = Steps.on(self._timeline.up), self.heat_curve
-        curve = self.running * heat + (up + self.running * -1) * self._idle(heat)
-        curve *= mode.failure_rate.mean * self.conditions.preconditioning
+        stated = mode.failure_rate.mean * self.conditions.preconditioning
+        curve = self.running * stated * heat
+        if self.switches or self._stated_share < 1:
+            curve += (up + self.running * -1) * stated * self._idle(heat)
         influences = [own for own in self._stresses if isinstance(own.law, Influence)]
         for stress in self._stresses:
             if stress is not self.heat and stress not in influences:
