@@ -10,7 +10,8 @@ demo: install
 	$(BIN)/relwatch demo $(DEMO_FLAGS)
 
 test: lint
-	$(BIN)/pytest -n 2 --dist worksteal $(TEST_FLAGS)
+	$(BIN)/python -m compileall -q relwatch
+	$(BIN)/pytest -n 3 --dist worksteal $(TEST_FLAGS)
 
 lint: $(VENV)/.tools-installed
 	$(BIN)/ruff check .

@@ -37,7 +37,7 @@ def test_ten_years_forwards_and_back_again(mosquitto, daemon, tmp_path):
 
     set_clock(timedelta())
     broker = mosquitto().start()
-    faked = {"FAKETIME_TIMESTAMP_FILE": str(offset), "FAKETIME_NO_CACHE": "1"}
+    faked = {"FAKETIME_TIMESTAMP_FILE": str(offset), "FAKETIME_CACHE_DURATION": "1"}
     faked |= {"LD_PRELOAD": library, "FAKETIME_DONT_FAKE_MONOTONIC": "1"}
     server = daemon(PLANT, "--mqtt", broker.url, **faked).ready()
     report("failure")

@@ -38,10 +38,10 @@ class Courier:
     def wake(self) -> None:
         self._wake.set()
 
-    def speak_for(self, plant: str) -> None:
-        if plant != self._receiver.plant:
-            self._receiver.plant = plant
-            self.wake()
+    def speak_for(self, plant: str) -> bool:
+        """Whether that name is new."""
+        former, self._receiver.plant = self._receiver.plant, plant
+        return plant != former
 
     def stop(self) -> None:
         self._stop.set()

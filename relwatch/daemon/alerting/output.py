@@ -118,10 +118,9 @@ class Alerting:
             timedelta(hours=settings.resolve_after),
             assessment.plant.sha256,
         )
-        for courier in self._couriers:
-            courier.speak_for(assessment.plant.name)
+        renamed = [own for own in self._couriers if own.speak_for(assessment.plant.name)]
         self._store.record(state, notices)
         for notice in notices:
             _log.info("alert %s: %s", notice.status, notice.alert.summary)
-        for courier in self._couriers if notices else ():
+        for courier in self._couriers if notices else renamed:
             courier.wake()

@@ -130,8 +130,8 @@ def _rate(subject: str, seen: Comparison) -> Sign | None:
     if seen.conflict != "above":
         return None
     told = (
-        f"The failure rate of {subject} is {seen.field:.1e}/h, and at least {seen.low:.1e}/h, "
-        f"against {seen.design:.1e}/h predicted."
+        f"The field failure rate of {subject} is {seen.field:.1e}/h, "
+        f"and at least {seen.low:.1e}/h, against {seen.design:.1e}/h predicted."
     )
     clearly = seen.low > _CLEARLY_ABOVE * seen.design
     return Sign(Kind.RATE_ABOVE_PREDICTION, subject, told if clearly else None)
