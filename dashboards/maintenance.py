@@ -44,7 +44,7 @@ def recommendations(title: str, most: int, scope: Sequence[str] = (), height: in
     return table(
         title,
         f"Up to rank {most:,}. The benefit is what it would cost to put one off by one horizon.",
-        latest("recommendation", _ADVICE, scope=scope, by=_SERIES, only=("rank", f"<= {most}")),
+        latest("recommendation", _ADVICE, scope=scope, by=_SERIES, only={"rank": f"<= {most}"}),
         {
             "Rank": NARROW,
             "Due": MOMENT,
@@ -94,7 +94,7 @@ def dashboard() -> Json:
                 "recommendation",
                 {**jobs, "Status": "status"},
                 by=_SERIES,
-                only=("duration_h", ">= 0"),
+                only={"duration_h": ">= 0"},
             ),
             {"Due": MOMENT, "Takes": HOURS, "Component": link_to("component")},
             sort="Due",

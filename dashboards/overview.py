@@ -92,8 +92,13 @@ def dashboard() -> Json:
         recommendations("What to do next", 5, height=7),
         table(
             "Components that are not up",
-            "Failed, in maintenance, or unknown.",
-            latest("component", down, by=["component", "type"], only=("state", "> 0")),
+            "In service, and failed, in maintenance or unknown.",
+            latest(
+                "component",
+                down,
+                by=["component", "type"],
+                only={"state": "> 0", "in_service": "= 1"},
+            ),
             {"Component": link_to("component"), "State": STATE, "Since": AGO},
             sort="Since",
             empty="No data means that all are up.",

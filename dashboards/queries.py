@@ -33,19 +33,19 @@ def latest(
     *,
     scope: Sequence[str] = (),
     by: Sequence[str] = (),
-    only: tuple[str, str] | None = None,
+    only: Mapping[str, str] | None = None,
 ) -> str:
     """One row for each series that stands at the end of the time range.
 
     With a single `last`, the other fields come from the same point, so a figure that has become
     undefined is empty rather than old. `by` are the tags that tell the series apart, and `only`
-    is a field with a test, such as ("rank", "<= 5").
+    has fields with a test, such as {"rank": "<= 5"}.
     """
-    wanted = dict.fromkeys([*columns.values(), *(only or ())[:1]])
+    wanted = dict.fromkeys([*columns.values(), *(only or ())])
     fields = _quoted([name for name in wanted if name not in by])
     groups = f" GROUP BY {_quoted(by)}" if by else ""
     points = f'SELECT last("current") AS "current", {fields} {_from(measurement, scope)}{groups}'
-    test = f' AND "{only[0]}" {only[1]}' if only else ""
+    test = "".join(f' AND "{name}" {passes}' for name, passes in (only or {}).items())
     return f'SELECT {_headed(columns)} FROM ({points}) WHERE "current" = 1{test}'
 
 

@@ -25,6 +25,7 @@ PLANT = {
         # A pattern that is not escaped would match this one too.
         TWIN: {**_PUMP, "stress": {"temperature": _HEAT}},
         "fan": {"failure_rate": "1e-4/h", "repair_time": "4 h"},
+        "old fan": {"failure_rate": "1e-4/h", "repair_time": "4 h", "retired": "2020-01-01"},
     },
     "systems": {
         SYSTEM: {

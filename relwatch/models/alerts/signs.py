@@ -166,7 +166,8 @@ def of_feeds(
     for name, problem in problems.items():
         if problem:
             yield Sign(Kind.FEED_SILENT, name, f"The feed {name} is down: {problem}", grace)
-    unknown = [name for name, own in assessment.components.items() if own.state == "unknown"]
+    components = assessment.components.items()
+    unknown = [name for name, own in components if own.in_service and own.state == "unknown"]
     if assessment.stale or unknown:
         whose = "the plant" if assessment.stale else listing(unknown)
         told = None if any(problems.values()) else f"The state of {whose} is not known."

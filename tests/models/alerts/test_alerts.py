@@ -85,6 +85,11 @@ def test_not_knowing_resolves_nothing_and_is_one_alert():
     assert raised({"mqtt": "refused"}) == ["mqtt"]
 
 
+def test_a_retired_component_is_no_silent_feed():
+    plant = PAIR | {"components": PARTS | {"old": part(1e-4, 10, retired=at(10))}}
+    assert list(signs.of_feeds(assessment(plant), {"mqtt": None}, MINUTE)) == []
+
+
 @pytest.mark.parametrize(
     ("share", "expected"), [(0.79, []), (0.85, [None]), (0.95, ["is close"]), (1.1, ["misses"])]
 )
