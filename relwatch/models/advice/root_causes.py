@@ -21,7 +21,7 @@ from relwatch.models.arrays import Array
 from relwatch.models.errors import counted, listing
 from relwatch.models.estimates.coincidences import SuspectedCause
 from relwatch.models.estimates.estimate import PERCENTILES, Estimate, Spread
-from relwatch.models.estimates.human import class_rates
+from relwatch.models.estimates.human import UNNAMED, class_rates
 from relwatch.models.estimates.sensing import StressNow
 from relwatch.models.events.event import Kind
 from relwatch.models.instants import from_datetime, to_datetime
@@ -113,7 +113,7 @@ def _tasks(situation: Situation, scale: Scale) -> Iterator[Recommendation]:
                 excess[own] = (parts.human * share if parts else 0.0) * relative
         advice = _cure(situation, scale, "review_task", name, excess)
         errors = (own for own in situation.record.all_of(Kind.TASK) if own.error)
-        last = max((own.time for own in errors if (own.task or name) == name), default=0)
+        last = max((own.time for own in errors if (own.task or UNNAMED) == name), default=0)
         expected = task.against_design
         yield replace(
             advice,

@@ -20,7 +20,7 @@ from relwatch.models.plant.learning import Task
 from relwatch.models.plant.plant import Plant
 from relwatch.models.plant.priors import BARE_RATE_SHAPE
 
-_UNNAMED = "unnamed"
+UNNAMED = "unnamed"
 _SEVERITIES = {"degraded": 1, "failure": 2}
 
 
@@ -41,7 +41,7 @@ def tasks(plant: Plant, record: Record) -> dict[str, LearnedTask]:
     """Events of one task with the same id, or else the same time, are one action."""
     actions: dict[str, dict[Hashable, list[Event]]] = defaultdict(lambda: defaultdict(list))
     for event in record.all_of(Kind.TASK):
-        actions[event.task or _UNNAMED][event.id or event.time].append(event)
+        actions[event.task or UNNAMED][event.id or event.time].append(event)
     return {name: _task(plant, name, list(actions[name].values())) for name in sorted(actions)}
 
 

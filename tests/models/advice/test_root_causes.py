@@ -62,6 +62,8 @@ def test_an_error_prone_task_is_named_and_a_sound_one_is_not():
     human = result["components"]["P1"]["rate_parts"]["human"]
     assert advice["benefit"]["point"] == close(human * 1000 * 720)
     assert 0 < advice["benefit"]["p05"] < advice["benefit"]["point"] < advice["benefit"]["p95"]
+    unnamed = event(450, "task", "P2", error=True)
+    assert only(assessed(FLEET, [*events, unnamed], 500), "review_task")["id"] == advice["id"]
 
 
 def test_a_bad_actor_is_worth_its_excess_failures():
