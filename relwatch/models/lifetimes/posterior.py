@@ -7,26 +7,13 @@ activation energies if temperatures differ. In each cell λ ~ Gamma(a, b), with 
 import math
 from dataclasses import dataclass
 from functools import cached_property
-from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import ArrayLike
-from scipy.special import gammaincc, gammaincinv, ndtr
+from scipy.special import gammaincc
 
 from relwatch.models.arrays import Array
 
 _LOG_LARGEST = math.log(1e100)
-_SCORES, _SCORE_WEIGHTS = np.polynomial.hermite_e.hermegauss(11)
-_NODE_STRIDE = 3
-_NEGLIGIBLE = 1e-9
-
-
-class Nodes(NamedTuple):
-    """A quadrature rule: the posterior mean of a smooth f is `weight @ f(shape, scale)`."""
-
-    shape: Array
-    scale: Array
-    weight: Array
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,23 +30,6 @@ class WeibullPosterior:
     """ln b, by shape and energy."""
     failures: float
     notes: tuple[str, ...]
-
-    @cached_property
-    def nodes(self) -> Nodes:
-        """A few hundred (shape, scale) pairs. Gauss–Hermite in the normal score of λ.
-
-        The mean life has no finite posterior mean, so average costs or probabilities over the
-        nodes, never lives.
-        """
-        cells = (slice(None, None, _NODE_STRIDE),) * 2
-        weight = _trapezoid(self.log_density[cells])[..., None] * _SCORE_WEIGHTS
-        weight /= weight.sum()
-        shape = np.broadcast_to(self.shapes[cells[0], None, None], weight.shape)
-        gammas = np.maximum(gammaincinv(self.gamma_shape, ndtr(_SCORES)), 1e-300)
-        log_scale = (self.log_gamma_rate[cells][..., None] - np.log(gammas)) / shape
-        kept = weight > _NEGLIGIBLE
-        scale = np.exp(log_scale[kept].clip(-_LOG_LARGEST, _LOG_LARGEST))
-        return Nodes(shape[kept], scale, weight[kept] / weight[kept].sum())
 
     @property
     def wear_out_probability(self) -> float:
@@ -102,29 +72,6 @@ class WeibullPosterior:
         if excess(-_LOG_LARGEST) >= 0:
             return 0.0
         return math.exp(brentq(excess, -_LOG_LARGEST, _LOG_LARGEST, xtol=1e-10))
-
-    def survival(self, age: ArrayLike, survived: ArrayLike = 0.0) -> Array:
-        """The chance that one more part, working at the age `survived`, reaches `age`.
-
-        This is E[exp(−λ(ageᵏ − survivedᵏ))]. The part's life so far is taken to be among the
-        lives, as a censored one, so it is not counted as evidence a second time.
-        """
-        return self._mean(np.exp(self._log_survival(age, survived)))
-
-    def failure_probability(self, age: ArrayLike, survived: ArrayLike = 0.0) -> Array:
-        """1 − `survival`, accurate when it is small."""
-        return self._mean(-np.expm1(self._log_survival(age, survived)))
-
-    def _log_survival(self, age: ArrayLike, survived: ArrayLike) -> Array:
-        end = np.maximum(np.asarray(age, dtype=float), 1e-300)[..., None, None]
-        start = np.minimum(np.asarray(survived, dtype=float)[..., None, None], end)
-        shapes = self.shapes[:, None]
-        with np.errstate(divide="ignore"):
-            log_spent = shapes * np.log(end) + np.log(-np.expm1(shapes * np.log(start / end)))
-        return np.asarray(-self.gamma_shape * np.logaddexp(0, log_spent - self.log_gamma_rate))
-
-    def _mean(self, by_cell: Array) -> Array:
-        return np.asarray(np.minimum(np.tensordot(by_cell, self._weights), 1))
 
     @cached_property
     def _weights(self) -> Array:

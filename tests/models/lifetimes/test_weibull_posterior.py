@@ -43,19 +43,12 @@ def test_against_a_plain_grid_over_shape_and_scale(prior):
     assert [posterior.scale_quantile(p) for p in TAILS] == approx(scales, rel=1e-3)
     below_one = np.interp(0, log_shapes, np.cumsum(weights.sum(1)) - weights.sum(1) / 2)
     assert posterior.wear_out_probability == approx(1 - below_one, abs=5e-4)
-    survival = (weights * np.exp(law.logsf(150) - law.logsf(100))).sum()
-    assert posterior.survival(150, survived=100) == approx(survival, rel=1e-4)
-    shape, scale, weight = posterior.nodes
-    by_nodes = weight @ np.exp((100 / scale) ** shape - (150 / scale) ** shape)
-    assert by_nodes == approx(survival, rel=1e-4)
 
 
 def test_a_fixed_shape_of_one_is_the_gamma_update():
     posterior = weibull_posterior(Lives.of([100, 300], [1, 0]), WeibullPrior(1, 0, 1000, 2))
     rate = stats.gamma(3, scale=1 / 2400)
     assert [posterior.scale_quantile(p) for p in TAILS] == approx(1 / rate.isf(TAILS))
-    assert posterior.survival([0, 500]) == approx([1, (2400 / 2900) ** 3])
-    assert posterior.failure_probability(1e-12) == approx(1e-12 * rate.mean(), rel=1e-9, abs=0)
     assert (posterior.shape_quantile(0.05), posterior.wear_out_probability) == (1, 0)
 
 
@@ -148,7 +141,6 @@ def test_any_sample_gives_finite_figures(rows, heated, mean_life):
         comparison.posterior,
         weibull_posterior(lives, WeibullPrior(mean_life=mean_life)),
     ):
-        assert np.isfinite(posterior.nodes).all()
-        assert posterior.nodes.weight.sum() == approx(1)
+        assert np.isfinite(posterior.means).all()
         assert posterior.scale_quantile(0.05) <= posterior.scale_quantile(0.95) < math.inf
-        assert 0 <= posterior.survival(10, 1) <= posterior.survival(5, 1) <= 1
+        assert 0 <= posterior.wear_out_probability <= 1
