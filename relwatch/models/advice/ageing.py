@@ -23,13 +23,12 @@ from relwatch.models.advice.wording import number, percent, span
 from relwatch.models.errors import counted, listing
 from relwatch.models.estimates.posterior import Parameter, Role
 from relwatch.models.estimates.service_lives import Age, Service, ending_modes
+from relwatch.models.estimates.wear_out import FEWEST_FAILURES
 from relwatch.models.lifetimes.lives import Lives
 from relwatch.models.lifetimes.quadrature import weibull_posterior
 from relwatch.models.plant.laws import Law, Weibull
 from relwatch.models.plant.plant import Component, Plant
 
-_FEW = 3
-"""So many failures, seen or expected, before the record has a say about a life law."""
 _WORTH_TELLING = 5
 """So many failures before the lack of wear-out is reported unasked."""
 _SURE = 0.95
@@ -131,7 +130,7 @@ def _from_wear(situation: Situation, names: Sequence[str]) -> Belief:
     partly = any(track.mechanism.renewal < 1 for track in new.tracks.values())
     return Belief(
         (evidence,),
-        (draws if max(failures, expected) >= _FEW else at_means, draws),
+        (draws if max(failures, expected) >= FEWEST_FAILURES else at_means, draws),
         ("A failure is taken to end in a new part, though a repair leaves some wear.",) * partly,
         by_wear=True,
     )
@@ -140,7 +139,7 @@ def _from_wear(situation: Situation, names: Sequence[str]) -> Belief:
 def _from_lives(lives: Lives) -> Belief:
     failures = round(lives.failures)
     seen = f"{counted(failures, 'failure')} at a known age"
-    if failures < _FEW:
+    if failures < FEWEST_FAILURES:
         return Belief((), f"no life law is stated, and {seen} cannot show wear-out.")
     posterior = weibull_posterior(lives)
     low, shape, high = (posterior.shape_quantile(share) for share in (0.05, 0.5, 0.95))
@@ -176,7 +175,7 @@ def _from_law(laws: Sequence[Law], lives: Lives) -> Belief:
     expected = expected_failures(_as_stated(laws)[0], lives)
     if expected is None:
         told = "The record has a life that the stated law rules out."
-        if lives.failures < _FEW:
+        if lives.failures < FEWEST_FAILURES:
             return Belief((f"{told} Check the law.",), _as_stated(laws))
         belief = _from_lives(lives)
         return belief._replace(evidence=(f"{told} The law is set aside.", *belief.evidence))
@@ -185,7 +184,7 @@ def _from_law(laws: Sequence[Law], lives: Lives) -> Belief:
         f"{number(round(expected, 2))}"
     )
     too_many = lives.failures and gammainc(lives.failures, expected) < 1 - _SURE
-    if max(lives.failures, expected) < _FEW and not too_many:
+    if max(lives.failures, expected) < FEWEST_FAILURES and not too_many:
         return Belief((f"The stated life law is used as it is: {seen}.",), _as_stated(laws))
     updated = updated_life(_as_stated(laws)[0], lives)
     return Belief((f"The stated life law is updated by {seen}.",), (updated, updated))

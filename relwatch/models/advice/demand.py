@@ -19,7 +19,6 @@ from relwatch.models.advice.due_parts import Planned
 from relwatch.models.advice.situation import Situation
 from relwatch.models.arrays import Array
 from relwatch.models.estimates.counts import CountLaw
-from relwatch.models.estimates.posterior import Parameter, Posterior, Role
 from relwatch.models.estimates.predictive import Forecaster
 from relwatch.models.estimates.service_lives import ending_modes
 from relwatch.models.instants import DAWN, HOUR, NEVER
@@ -44,13 +43,9 @@ class Demands:
             if not isinstance(own.belief.lives, str)
             for name, age in own.ages.items()
         }
-        counted_apart = {
-            Parameter(Role.FAILURE_RATE, mode.name): Posterior(0.0)
-            for name in self._ageing
-            for mode in ending_modes(situation.plant.components[name])
-        }
-        laws = {**situation.question.posteriors, **counted_apart}
-        self._forecaster = Forecaster(situation.learned, laws)
+        components = situation.plant.components
+        apart = {mode.name for name in self._ageing for mode in ending_modes(components[name])}
+        self._forecaster = Forecaster(situation.learned, situation.question.posteriors, apart)
 
     def of(self, names: Sequence[str], hours: float) -> Demand:
         by_rate, planned = self._forecaster.failures(names, hours), 0

@@ -28,7 +28,7 @@ from relwatch.models.estimates.posterior import Parameter, Posterior, Role, adde
 from relwatch.models.estimates.rates import PoolRates
 from relwatch.models.estimates.repairs import mean_times
 from relwatch.models.estimates.sensing import Sensing
-from relwatch.models.estimates.service_lives import service_of
+from relwatch.models.estimates.service_lives import Service, ending_modes, service_of
 from relwatch.models.estimates.stated import planned_work, rate_pools
 from relwatch.models.estimates.stress import Load
 from relwatch.models.events.event import Kind
@@ -88,7 +88,17 @@ class Learned:
             if own.modelled and not own.evidence.mode.wears:
                 total = added([own.theta.times(own.modelled), own.human])
                 self.posteriors[Parameter(Role.FAILURE_RATE, mode)] = total
-        self.service = cache(lambda name: service_of(plant.components[name], record))
+        self.service = cache(self._service)
+
+    def _service(self, name: str) -> Service:
+        component = self.stated.components[name]
+        deaths = (
+            failure
+            for mode in ending_modes(component)
+            for failure in self.failures[mode.name]
+            if failure.cause != HUMAN and self._not_own.get(failure, 0.0) <= 0.5
+        )
+        return service_of(component, self.record, deaths)
 
     def rates_of(self, *names: str) -> list[ModeRate]:
         """Of these components' modes."""

@@ -6,21 +6,31 @@ each rate, the part of that doubt which a pool shares, and the pool's shocks.
 
 import math
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from functools import cache
+
+import numpy as np
 
 from relwatch.models.estimates.counts import CountLaw
 from relwatch.models.estimates.learning import Learned
-from relwatch.models.estimates.posterior import Parameter, Posteriors, Role
+from relwatch.models.estimates.posterior import Parameter, Posterior, Posteriors, Role
 from relwatch.models.estimates.rates import PoolRates
 from relwatch.models.history.spans import intersect, length
 from relwatch.models.instants import HOUR
+from relwatch.models.plant.plant import Mode
 
 
 class Forecaster:
-    def __init__(self, learned: Learned, laws: Posteriors | None = None) -> None:
-        """`laws` may hold other rates than the learned ones, such as those of worn parts."""
-        self._learned, self._laws = learned, laws or learned.posteriors
+    def __init__(
+        self, learned: Learned, laws: Posteriors | None = None, apart: Collection[str] = ()
+    ) -> None:
+        """`laws` may hold other rates than the learned ones, such as those of worn parts.
+
+        Of the modes `apart`, only the shocks are counted.
+        """
+        unrated = {Parameter(Role.FAILURE_RATE, mode): Posterior(0.0) for mode in apart}
+        self._learned, self._laws = learned, {**(laws or learned.posteriors), **unrated}
+        self._apart = apart
         self._peers = defaultdict(list)
         for name, component in learned.stated.components.items():
             self._peers[component.type or (name,)].append(learned.record.components[name])
@@ -52,6 +62,15 @@ class Forecaster:
             served_h -= down_h * math.log1p(served_h / down_h)
         return max(served_h, 0.0) * self._up_share(component.type or (name,))
 
+    def _aged(self, name: str, mode: Mode, uptime_h: float) -> float:
+        """The hazard that the life laws of a part which is never repaired add in that time."""
+        if not mode.life or not uptime_h or mode.name in self._apart:
+            return 0.0
+        age = self._learned.service(name).of_modes[mode.name]
+        ages_h = age.hours + np.array([0, uptime_h * age.pace])
+        before, after = np.sum([law.cumulative(ages_h) for law in mode.life], axis=0).tolist()
+        return float(after - before) if math.isfinite(before) else math.inf
+
     def failures(self, names: Iterable[str], hours: float) -> CountLaw:
         """Of these components together."""
         plant, mean, excess = self._learned.stated, 0.0, 0.0
@@ -69,7 +88,8 @@ class Forecaster:
                 expected = law.mean * used * uptime_h
                 if mode.repair_time.mean == math.inf and not mode.wears:
                     shape = min(law.shape, 1e12)
-                    mean -= math.expm1(-shape * math.log1p(expected / shape))
+                    aged = self._aged(name, mode, uptime_h)
+                    mean -= math.expm1(-shape * math.log1p(expected / shape) - aged)
                     continue
                 mean += expected
                 excess += expected**2 / law.shape * (1 - law.loading**2)

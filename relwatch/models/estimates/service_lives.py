@@ -5,18 +5,20 @@ is known to be down or stopped, but only the time in which it was watched is evi
 start is not known is left out, and so is a failure of a part that was never watched before it.
 
 Where some modes have a life law, a repair renews only the mode that failed, and the failures of the
-other modes end no life.
+other modes end no life. A failure with a human or a common cause ends a life as a replacement does:
+it says only that the part lasted so long.
 """
 
 import math
 from bisect import bisect_left, bisect_right
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from typing import NamedTuple
 from zlib import crc32
 
 import numpy as np
 
 from relwatch.models.arrays import Array
+from relwatch.models.estimates.evidence import Failure
 from relwatch.models.events.event import Kind
 from relwatch.models.history.record import Record
 from relwatch.models.history.spans import intersect, length, subtract, union
@@ -62,7 +64,8 @@ def births_of(component: Component, timeline: Timeline, modes: tuple[Mode, ...])
     return sorted(time for time in times - {DAWN, NEVER} if time >= component.in_service)
 
 
-def service_of(component: Component, record: Record) -> Service:
+def service_of(component: Component, record: Record, deaths: Iterable[Failure]) -> Service:
+    """`deaths` are the failures of its ending modes that had no outside cause."""
     timeline, at = record.timelines[component.name], record.at
     stopped = subtract(timeline.up, timeline.running)
     idle = intersect(union([*timeline.down, *stopped]), [(DAWN, at)])
@@ -83,7 +86,7 @@ def service_of(component: Component, record: Record) -> Service:
     by_mode = {m.name: births_until_now(m) for m in ending if m.life or m.renewed_life}
     # The summed law holds only while all its modes are of one age.
     whole = set(births).intersection(*by_mode.values())
-    failures = dict(_failures(component, timeline, births))
+    failures = dict(_dated(deaths, births))
     rows = []
     for born, ended in zip(births, [*births[1:], at], strict=False):
         if born not in whole:
@@ -113,27 +116,14 @@ def service_of(component: Component, record: Record) -> Service:
     return Service(np.array(rows, dtype=float).reshape(-1, 3), age(births), of_modes)
 
 
-def _failures(
-    component: Component, timeline: Timeline, births: list[Instant]
-) -> Iterator[tuple[Instant, Instant]]:
+def _dated(deaths: Iterable[Failure], births: list[Instant]) -> Iterator[tuple[Instant, Instant]]:
     """Each with the birth of its part.
 
     Dating a hidden failure by the test that found it would look like wear-out. Such failures are
-    scattered evenly over the time since the test before.
+    scattered evenly over the time since the part was last seen sound.
     """
-    tests = [event.time for event in timeline.of(Kind.TEST)]
-    longest_h = max((test.interval_h for test in component.tests), default=1e9)
-    ending = ending_modes(component)
-    for failure in (own for own in timeline.counted if component.mode(own.mode) in ending):
-        if place := bisect_left(births, failure.start):
-            born, time = births[place - 1], failure.start
-            coverage, earlier = (
-                component.mode(failure.mode).coverage,
-                bisect_left(tests, time - DAY),
-            )
-            at_a_test = earlier < bisect_right(tests, time + DAY)
-            if failure.hidden or coverage == 0 or (coverage < 1 and at_a_test):
-                sound = max(born, tests[earlier - 1] if earlier else time - round(longest_h * HOUR))
-                scatter = crc32(f"{component.name} {time}".encode()) / 2**32
-                time -= int((time - sound) * scatter)
-            yield born, time
+    for failure in deaths:
+        if place := bisect_left(births, failure.time):
+            born, time = births[place - 1], failure.time
+            scatter = crc32(f"{failure.component} {time}".encode()) / 2**32
+            yield born, time - int((time - max(born, failure.sound_at)) * scatter)

@@ -1,17 +1,17 @@
 """Whether components wear out: the Weibull posterior of their lives, under a weak prior."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 
 import numpy as np
 
 from relwatch.models.estimates.estimate import PERCENTILES
 from relwatch.models.estimates.service_lives import Service
 from relwatch.models.lifetimes.lives import Lives
-from relwatch.models.lifetimes.posterior import WeibullPosterior
 from relwatch.models.lifetimes.quadrature import weibull_posterior
 
 FEWEST_FAILURES = 3
+"""So many before the record has a say about a life law."""
 
 
 @dataclass(frozen=True)
@@ -31,7 +31,6 @@ class WearOut:
     probability: float
     """That the shape is above 1."""
     notes: tuple[str, ...]
-    posterior: WeibullPosterior = field(compare=False, metadata={"internal": True})
 
 
 def wear_out(members: Sequence[Service]) -> WearOut | None:
@@ -46,5 +45,4 @@ def wear_out(members: Sequence[Service]) -> WearOut | None:
         posterior.scale_quantile(0.5),
         posterior.wear_out_probability,
         posterior.notes,
-        posterior,
     )

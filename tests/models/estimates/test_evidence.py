@@ -233,6 +233,38 @@ def test_wear_out_is_told_from_clustering(shape):
     assert round(own["wear_out"]["probability"], 3) == (shape > 1)
 
 
+@pytest.mark.parametrize("cause", ["human", "flood"])
+def test_failures_from_outside_end_a_life_as_a_replacement_does(cause):
+    flood = {"flood": {"members": ["A", "B"], "rate": "1e-5/h"}}
+    plant = {"components": {"A": UNIT, "B": UNIT}, "common_causes": flood}
+    own, outside = failures([40, 900, 1000, 3000]), [3500, 4000, 4500, 5000]
+
+    def fitted(events):
+        return assessed(plant, own + events, 5100)["components"]["A"]["wear_out"]
+
+    replaced = fitted([event(hours, "replacement") for hours in outside])
+    assert fitted(failures(outside, cause=cause)) == replaced != fitted(failures(outside))
+
+
+def test_the_life_fit_and_the_rate_take_the_same_failures_for_hidden():
+    unit = UNIT | {"coverage": 0.9, "test": {"interval": "1000 h"}}
+    times = [900, 1850, 2700, 3650]
+
+    def fitted(events):
+        result = assessed({"components": {"A": unit}}, failures(times) + events, 4000)
+        return result["components"]["A"]["wear_out"]
+
+    assert fitted([event(hours + 8, "test") for hours in times]) == fitted([])
+    found = fitted([event(hours - 0.1, "demand", error=True) for hours in times])
+    assert found["scale_h"] < fitted([])["scale_h"]
+
+
+def test_a_part_that_ages_and_is_never_repaired_is_expected_to_fail_by_its_law():
+    unit = {"life": {"weibull": {"shape": 3, "scale": "1000 h"}}, "repair_time": "never"}
+    own = assessed({"components": {"A": unit}}, [], 900)["components"]["A"]
+    assert own["predicted_failures"]["point"] == close(1 - math.exp(0.9**3 - 1.62**3))
+
+
 def test_the_field_rate_has_the_exact_interval():
     against = assessed({"components": {"A": UNIT}}, failures([1, 2, 3]), 10_000)["components"]["A"]
     low, high = stats.chi2.ppf([0.025, 0.975], [6, 8]) / 2e4
