@@ -1,14 +1,13 @@
 """The CPU time and the disk space of expiry, on the simulated plant of history.py.
 
-python benchmarks/expiry.py [EVENTS]
+python -m benchmarks.expiry [EVENTS]
 """
 
 import sys
 import tempfile
 from pathlib import Path
 
-from history import History, cpu_s
-
+from benchmarks.history import History, cpu_s
 from relwatch.daemon.journal.expiry import expire
 from relwatch.daemon.journal.journal import FILE_NAME, Journal
 from relwatch.daemon.journal.ledger import Ledger

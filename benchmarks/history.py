@@ -1,6 +1,6 @@
 """What ten times the history costs, in CPU time.
 
-    python benchmarks/history.py [EVENTS]
+    python -m benchmarks.history [EVENTS]
 
 A simulated plant of 100 components in 5 systems. Each has a temperature that bends its rate and
 is read every 5 minutes, and outages at its stated rate. One journal grows to a tenth of EVENTS,
@@ -17,8 +17,6 @@ from pathlib import Path
 from statistics import median
 
 import numpy as np
-
-sys.path.insert(0, str(Path(__file__).parents[1]))
 
 from relwatch.adapters.event_fields import Intake
 from relwatch.daemon.cycle import assess_at

@@ -1,6 +1,6 @@
 """Rows per second of CPU time, from a file's bytes to a committed journal.
 
-    python benchmarks/imports.py [ROWS]
+    python -m benchmarks.imports [ROWS]
 
 The files are simulated: 200 components, local times in Berlin, and rows in order of time.
 """

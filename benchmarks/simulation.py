@@ -1,7 +1,7 @@
 """Histories per CPU second of the simulation, beside RePyability's compiled engine.
 
     pip install "repyability[fast]"
-    python benchmarks/simulation.py [HISTORIES]
+    python -m benchmarks.simulation [HISTORIES]
 
 The system is 25 pairs in series over 8,760 h. Each part has a Weibull life of scale 1,000 h and
 shape 1.5, and an exponential repair of 10 h that renews it. Both programs are warmed up, and then

@@ -6,7 +6,6 @@ import subprocess
 import sys
 
 import httpx
-import pytest
 
 from tests.support.needs import ROOT, program
 from tests.support.servers import eventually
@@ -29,15 +28,19 @@ def from_git_with_the_broker(source):
     return f"relwatch[demo] @ git+file://localhost{source}"
 
 
-@pytest.mark.parametrize(
-    ("package", "feeds"), [(from_a_wheel, []), (from_git_with_the_broker, ["mqtt"])]
-)
-def test_the_demo_runs(tmp_path, package, feeds):
+def test_the_demo_runs(tmp_path):
+    """One environment serves both, since most of the time goes to unpacking the dependencies."""
+    run(sys.executable, "-m", "venv", "venv", cwd=tmp_path)
+    for package, feeds in [(from_a_wheel, []), (from_git_with_the_broker, ["mqtt"])]:
+        try_the_demo(tmp_path, package, feeds)
+        run("venv/bin/pip", "uninstall", "--yes", "relwatch", cwd=tmp_path)
+
+
+def try_the_demo(tmp_path, package, feeds):
     source, output = tmp_path / "source", tmp_path / "output"
     shutil.copytree(ROOT / "relwatch", source / "relwatch")
     for name in ("pyproject.toml", "README.md", "LICENSE", ".gitignore"):
         shutil.copy(ROOT / name, source)
-    run(sys.executable, "-m", "venv", "venv", cwd=tmp_path)
     install = ["install", "--no-compile", "--constraint", ROOT / "constraints.txt", package(source)]
     run(tmp_path / "venv/bin/pip", *install, cwd=tmp_path)
     shutil.rmtree(source)
