@@ -25,7 +25,7 @@ from tests.support import large_plant
 from tests.support.plants import plant_of
 from tests.support.servers import Daemon, Mosquitto
 
-_FAILURES = 40
+_RUNS = 3
 
 
 def _assessed(systems: int) -> tuple[float, float, float, float]:
@@ -56,9 +56,9 @@ def scale() -> None:
     full(500)
 
 
-def latency() -> None:
+def _waits_ms(seed: int) -> list[float]:
     """From publishing a failure to receiving its system's result. Assessments run all the while."""
-    now, heard, draw = clock.now(), queue.Queue[bytes](), random.Random(0)
+    now, heard, draw = clock.now(), queue.Queue[bytes](), random.Random(seed)
     content = large_plant.plant(50, now)
     with tempfile.TemporaryDirectory() as folder:
         broker = Mosquitto(Path(folder) / "broker", "set_tcp_nodelay true").start()
@@ -70,7 +70,7 @@ def latency() -> None:
             with broker.client() as client:
                 client.on_message = lambda _, __, message: heard.put(message.payload)
                 waits_ms = []
-                for number in draw.sample(range(50), _FAILURES):
+                for number in draw.sample(range(50), 50):
                     client.subscribe(f"relwatch/systems/S{number}", qos=1)
                     time.sleep(draw.uniform(0.5, 1.5))
                     failure = {"component": f"S{number}-19", "kind": "failure"}
@@ -89,8 +89,16 @@ def latency() -> None:
         finally:
             daemon.kill()
             broker.kill()
+    return waits_ms
+
+
+def latency() -> None:
+    waits_ms = [wait for seed in range(_RUNS) for wait in _waits_ms(seed)]
     p95 = statistics.quantiles(waits_ms, n=20, method="inclusive")[-1]
-    print(f"Failure to result: median {statistics.median(waits_ms):.0f} ms, p95 {p95:.0f} ms")
+    print(
+        f"Failure to result, {len(waits_ms)} times: median {statistics.median(waits_ms):.0f} ms, "
+        f"p95 {p95:.0f} ms, longest {max(waits_ms):.0f} ms"
+    )
 
 
 def start() -> None:

@@ -1,6 +1,7 @@
 """The daemon as a process: its signals, and its end."""
 
 import asyncio
+import gc
 import logging
 import os
 import threading
@@ -25,6 +26,7 @@ async def _reload_on(asked: asyncio.Event, source: PlantFile) -> None:
 
 
 async def run(plant: Plant, directory: Path, settings: Settings, plant_file: Document) -> None:
+    gc.freeze()  # a full collection stops every thread, and need not walk the modules each time
     stop, hangup = stop_signal(), signalled("SIGHUP")
     deadline = threading.Timer(_LONGEST_STOP_S, _give_up)
     deadline.daemon = True
