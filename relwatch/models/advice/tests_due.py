@@ -6,11 +6,13 @@ test off leaves in place whatever it would have found, so its benefit is the cha
 failure times the hours that the systems lose by it.
 """
 
+import math
 from collections.abc import Callable, Iterator
 from functools import cache, partial
 from typing import NamedTuple
 
 import numpy as np
+from scipy.special import exprel
 
 from relwatch.models.advice.chances import chances
 from relwatch.models.advice.recommendation import Job, Recommendation, identity, later
@@ -63,7 +65,7 @@ def job_of(situation: Situation, name: str, test: ProofTest) -> tuple[Job, list[
 
 
 def tests_due(situation: Situation, scale: Scale) -> Iterator[Recommendation]:
-    now = cache(partial(_importances_now, situation))
+    now = cache(partial(_weakened, situation, scale))
     for name, component in situation.plant.components.items():
         own = situation.record.components[name]
         for place, test in enumerate(component.tests if own.in_service else ()):
@@ -72,12 +74,40 @@ def tests_due(situation: Situation, scale: Scale) -> Iterator[Recommendation]:
                 yield _test(situation, scale, now, component, place, coming)
 
 
-def _importances_now(situation: Situation, system: str) -> dict[str, float]:
-    exposure = situation.exposures[system]
-    if exposure.structure is None:
-        return {}
-    importances = exposure.structure.birnbaum(chances(exposure, situation.present.down)[:, None])
-    return dict(zip(exposure.structure.members, importances[:, 0].tolist(), strict=True))
+class _Weakened(NamedTuple):
+    """A system's importances with what is down now, and once that is back."""
+
+    now: dict[str, float]
+    mended: dict[str, float]
+    lasts_h: float
+
+    def importance(self, leaf: str, from_h: float, hours: float) -> float:
+        """The mean over those hours."""
+        share = math.exp(-from_h / self.lasts_h) * float(exprel(-hours / self.lasts_h))
+        return share * self.now.get(leaf, 0) + (1 - share) * self.mended.get(leaf, 0)
+
+
+def _weakened(situation: Situation, scale: Scale, system: str) -> _Weakened:
+    exposure, down = situation.exposures[system], situation.present.down
+    if (structure := exposure.structure) is None:
+        return _Weakened({}, {}, math.inf)
+    absent = {situation.plant.leaves[leaf].owner for leaf in structure.members if leaf in down}
+    now = chances(exposure, down)
+    mended = np.where([leaf in down for leaf in structure.members], 0, now)
+    both = structure.birnbaum(np.column_stack([now, mended])).T.tolist()
+    lasts_h = max((_stays_down_h(situation, scale, name) for name in absent), default=math.inf)
+    without, back = (dict(zip(structure.members, own, strict=True)) for own in both)
+    return _Weakened(without, back, lasts_h)
+
+
+def _stays_down_h(situation: Situation, scale: Scale, name: str) -> float:
+    """As long as a repair takes, or as long again as it has been down."""
+    own = situation.record.components.get(name)
+    if own is None or own.down_since is None:
+        return math.inf
+    mode = situation.plant.components[name].mode(own.mode)
+    so_far_h = (situation.record.at - own.down_since) / HOUR
+    return max(scale.mean(Role.REPAIR_TIME, mode.name), so_far_h, 1e-9)
 
 
 def _hidden_rate(situation: Situation, scale: Scale, mode: Mode) -> Array:
@@ -91,11 +121,12 @@ def _hidden_rate(situation: Situation, scale: Scale, mode: Mode) -> Array:
 def _stakes(
     situation: Situation,
     scale: Scale,
-    now: Callable[[str], dict[str, float]],
+    now: Callable[[str], _Weakened],
     component: Component,
     mode: Mode,
+    due_h: float,
 ) -> dict[str, float]:
-    """The higher of the usual and the present importance.
+    """The higher of the usual importance and that expected over the horizon from `due_h` on.
 
     Birnbaum's leaves out that a member's hidden failure may be a shock's, which has taken its
     partners too. The downtime that Fussell-Vesely gives it, per hour of its own, does not.
@@ -110,14 +141,15 @@ def _stakes(
             figures, shared = situation.figures[system], 0.0
             if q > 0 and leaf in figures.importance and figures.importance_basis == "long-run":
                 shared = figures.importance[leaf].fussell_vesely * figures.unavailability.point / q
-            stakes[system] = min(max(stakes[system], now(system).get(leaf, 0), shared), 1)
+            expected = now(system).importance(leaf, due_h, situation.horizon_h)
+            stakes[system] = min(max(stakes[system], expected, shared), 1)
     return stakes
 
 
 def _test(
     situation: Situation,
     scale: Scale,
-    now: Callable[[str], dict[str, float]],
+    now: Callable[[str], _Weakened],
     component: Component,
     place: int,
     coming: Turn,
@@ -125,6 +157,7 @@ def _test(
     name, test, record = component.name, component.tests[place], situation.record
     own, zone = record.components[name], situation.plant.timezone
     unseen_h = max(max(coming.due, record.at) - coming.sound, 0) / HOUR
+    due_h = max(coming.due - record.at, 0) / HOUR
     lesser = max((t.coverage for t in component.tests if t.coverage < test.coverage), default=0)
     found, value, hours = np.zeros((3, 1 + scale.draws))
     for mode in component.modes:
@@ -132,7 +165,7 @@ def _test(
         speed = rate + 1 / max(scale.mean(Role.HIDDEN_REPAIR_TIME, mode.name), 1e-12) + 1e-200
         chance = rate / speed * -np.expm1(-speed * unseen_h) * test.success * (1 - found)
         down_h = chance * -np.expm1(-speed * situation.horizon_h) / speed
-        loss = scale.per_hour(name, _stakes(situation, scale, now, component, mode))
+        loss = scale.per_hour(name, _stakes(situation, scale, now, component, mode, due_h))
         found, value, hours = (
             found + chance,
             value + down_h * loss.value,

@@ -47,13 +47,18 @@ def test_a_full_test_stands_in_for_a_partial_one_only_near_its_turn():
     assert sorted((own["duration_h"], own["takes_out"]) for own in jobs) == [(1, False), (4, True)]
 
 
-def test_a_test_counts_for_more_once_the_partner_is_down():
+@pytest.mark.parametrize(
+    ("now_h", "down_h", "ratio"),
+    [(9000, 1, 1e4 * 10 / 720), (9000, 720, 1e4 * -expm1(-1)), (8500, 1, 1)],
+)
+def test_a_test_counts_for_more_while_the_partner_is_down(now_h, down_h, ratio):
+    """For a repair's time, or as long again. By 8,760 h, when the test is due, it is long back."""
     content = one_system({"A": valve(), "B": part(1e-5, 10)}, {"all": ["A", "B"]})
     usual, exposed = (
-        only(assessed(content, events, 9000), "test")["benefit_h"]["point"]
-        for events in ([], [event(8990, "failure", "B")])
+        only(assessed(content, events, now_h), "test")["benefit_h"]["point"]
+        for events in ([], [event(now_h - down_h, "failure", "B")])
     )
-    assert exposed / usual == close(1e4, 0.01)
+    assert exposed / usual == close(ratio, 0.01)
 
 
 @pytest.mark.parametrize("limit", [1e-2, 1e-3])
