@@ -69,7 +69,7 @@ def repair_order(situation: Situation, scale: Scale) -> Iterator[Recommendation]
         best = max(waiting, key=ranks.__getitem__)
         risks = {system: own.risk for system, own in removed[best].items()}
         mended = {leaf for _, leaf in scale.leaves(best)}
-        reason = _reason(waiting.pop(best), systems, risks, down, down - mended)
+        reason = _reason(waiting.pop(best), systems, risks, situation.present.down, down, mended)
         drawn = {system: in_draws(system, own) for system, own in removed[best].items()}
         yield _repair(situation, scale, best, reason, drawn)
         down, changed = down - mended, set(risks)
@@ -132,16 +132,20 @@ def _reason(
     hours: float,
     systems: Mapping[str, Exposure],
     risks: Mapping[str, float],
+    now: Set[str],
     before: Set[str],
-    after: Set[str],
+    mended: Set[str],
 ) -> str:
+    """`before` is what is still down when this repair's turn comes."""
     effects: dict[str, list[str]] = defaultdict(list)
     for system, risk in risks.items():
         if (structure := systems[system].structure) is None:
             effects["has an effect on {} that is too costly to work out"].append(system)
         elif structure.fails_with(before):
-            enough = not structure.fails_with(after)
+            enough = not structure.fails_with(before - mended)
             effects["brings back {}" if enough else "is not enough alone for {}"].append(system)
+        elif structure.fails_with(now) and not structure.fails_with(now - mended):
+            effects["would also bring back {}"].append(system)
         elif risk > 0:
             effects["gives back redundancy to {}"].append(system)
     told = "; it ".join(effect.replace("{}", listing(own)) for effect, own in effects.items())

@@ -45,6 +45,8 @@ def test_repairs_that_only_help_together_still_go_before_lesser_ones():
 def test_once_a_system_is_back_its_second_repair_can_wait():
     result = with_failed("ABC", {"all": ["A", "B"]}, other={"all": ["C", "D"]})
     assert advised(result, "repair") == ["A", "C", "B"]
+    (second,) = (own for own in result["recommendations"] if own["component"] == "B")
+    assert "would also bring back s" in second["reason"]
 
 
 def test_lost_redundancy_names_what_the_system_now_depends_on():
