@@ -2,7 +2,7 @@
 
 A part is new at `in_service`, at a replacement and at the end of a failure. It ages except while it
 is known to be down or stopped, but only the time in which it was watched is evidence. A life whose
-start is not known is left out, and so is a failure of a part that was never watched before it.
+start is not known is left out, and so is a failure that ends a long unwatched stretch.
 
 Where some modes have a life law, a repair renews only the mode that failed, and the failures of the
 other modes end no life. A failure with a human or a common cause ends a life as a replacement does:
@@ -27,6 +27,8 @@ from relwatch.models.instants import DAWN, DAY, HOUR, NEVER, Instant
 from relwatch.models.plant.plant import Component, Mode
 
 _RECENT = 90 * DAY
+_BRIEF = 0.1
+"""Of its age. A failure after a longer gap would count with no exposure to set against it."""
 
 
 class Age(NamedTuple):
@@ -97,7 +99,8 @@ def service_of(component: Component, record: Record, deaths: Iterable[Failure]) 
             span for span in intersect(timeline.watched, [(born, ended)]) if span[0] < span[1]
         ]
         if failed is not None and watched and watched[-1][1] != failed:
-            watched.append((failed, failed))
+            unwatched = clock(failed) - clock(watched[-1][1])
+            watched += [(failed, failed)] * (unwatched <= _BRIEF * (clock(failed) - clock(born)))
         rows += [
             ((clock(end) - clock(born)) / HOUR, end == failed, (clock(begins) - clock(born)) / HOUR)
             for begins, end in watched

@@ -259,6 +259,14 @@ def test_the_life_fit_and_the_rate_take_the_same_failures_for_hidden():
     assert found["scale_h"] < fitted([])["scale_h"]
 
 
+@pytest.mark.parametrize(("lost_h", "counted"), [(3500, 3), (8900, 4)])
+def test_a_failure_that_ends_a_long_gap_is_no_evidence_of_wear(lost_h, counted):
+    events = [event(lost_h, "contact_lost"), event(9000, "contact_restored")]
+    events += failures([40, 900, 1000, 3000, 9000])
+    own = assessed({"components": {"A": UNIT}}, events, 9100)["components"]["A"]
+    assert own["wear_out"]["failures"] == counted
+
+
 def test_a_part_that_ages_and_is_never_repaired_is_expected_to_fail_by_its_law():
     unit = {"life": {"weibull": {"shape": 3, "scale": "1000 h"}}, "repair_time": "never"}
     own = assessed({"components": {"A": unit}}, [], 900)["components"]["A"]
