@@ -13,7 +13,7 @@ _YEAR_H = 8760
 def plant(systems, now):
     """Each system has four pairs, three 2-of-3 votes and three single parts.
 
-    One crew serves a pump of each of the first fifty systems.
+    Every fifty systems have a crew, which serves one pump of each.
     """
     components, logic = {}, {}
     for number in range(systems):
@@ -23,6 +23,7 @@ def plant(systems, now):
         pairs = [{"all": names[n : n + 2]} for n in range(0, 8, 2)]
         votes = [{"at_least": 2, "of": names[n : n + 3]} for n in range(8, 17, 3)]
         logic[f"S{number}"] = {"fails_when": {"any": pairs + votes + names[17:]}}
+    pumps = [f"S{number}-0" for number in range(systems)]
     return {
         "name": "Simulated large plant",
         "observed_since": iso(now - _YEAR_H * HOUR),
@@ -31,7 +32,10 @@ def plant(systems, now):
             for name, (rate, repair_h) in _TYPES.items()
         },
         "components": components,
-        "crews": {"crew": {"size": 1, "serves": [f"S{n}-0" for n in range(min(systems, 50))]}},
+        "crews": {
+            f"crew {number}": {"size": 1, "serves": pumps[first : first + 50]}
+            for number, first in enumerate(range(0, systems, 50), start=1)
+        },
         "systems": logic,
     }
 
