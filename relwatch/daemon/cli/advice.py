@@ -13,10 +13,10 @@ from relwatch.adapters.messages.decisions import decision_event
 from relwatch.adapters.messages.results import document, to_json
 from relwatch.adapters.timestamps import instant
 from relwatch.daemon import clock
-from relwatch.daemon.cli.terminal import existing_journal, flag, warn
+from relwatch.daemon.cli.journals import checked_journal
+from relwatch.daemon.cli.terminal import flag, warn
 from relwatch.daemon.cycle import assess_at
 from relwatch.daemon.journal import ledger_file
-from relwatch.daemon.journal.feeds import PRESUMED_DEAD, Feeds
 from relwatch.daemon.journal.journal import Journal
 from relwatch.daemon.loading import load_plant
 from relwatch.daemon.summary import plain_console
@@ -36,7 +36,6 @@ def _assessed(
     plant: Plant, journal: Journal, at: Instant, horizon: str, draws: int | None
 ) -> Assessment:
     options = Options(flag("--horizon", horizon, units.hours), draws)
-    Feeds(journal).close_unheard(clock.now() - PRESUMED_DEAD)
     return assess_at(Assessor(plant), journal, ledger_file.load(journal), options, at)[0]
 
 
@@ -52,7 +51,7 @@ def show(
 ) -> None:
     plant = load_plant(path)
     moment = flag("--at", at, lambda text: instant(text, plant.timezone))
-    with existing_journal(data) as journal:
+    with checked_journal(data) as journal:
         result = _assessed(plant, journal, clock.now() if moment is None else moment, horizon, None)
     ranked = list(enumerate(result.advice.recommendations, start=1))
     if about is not None:
@@ -148,7 +147,7 @@ def decide(
 ) -> None:
     plant = load_plant(path)
     event = decision_event(identity, dict(fields), clock.now(), plant.timezone)
-    with existing_journal(data) as journal:
+    with checked_journal(data) as journal:
         listed = _assessed(plant, journal, event.time, horizon, 0).advice.recommendations
         current = {own.id: own for own in listed}
         if identity not in current:

@@ -9,7 +9,8 @@ from relwatch.adapters import units
 from relwatch.adapters.messages.results import document, to_json
 from relwatch.adapters.timestamps import instant
 from relwatch.daemon import clock
-from relwatch.daemon.cli.terminal import existing_journal, flag, warn
+from relwatch.daemon.cli.journals import checked_journal
+from relwatch.daemon.cli.terminal import flag, warn
 from relwatch.daemon.journal.ledger import Ledger
 from relwatch.daemon.loading import load_plant
 from relwatch.daemon.summary import plain_console, plain_table
@@ -33,7 +34,7 @@ def backtest(path: Path, data: Path, start: str, end: str, period: str, *, as_js
         scoring.period_starts(first, min(last, clock.now()), length),
         Console(stderr=True),
     )
-    with existing_journal(data) as journal:
+    with checked_journal(data) as journal:
         ledger, position = Ledger(), journal.position()
 
         def record_at(at: Instant) -> Record:

@@ -5,7 +5,8 @@ from pathlib import Path
 from relwatch.adapters.messages.results import document
 from relwatch.adapters.timestamps import instant
 from relwatch.daemon import clock
-from relwatch.daemon.cli.terminal import existing_journal, flag, warn
+from relwatch.daemon.cli.journals import checked_journal
+from relwatch.daemon.cli.terminal import flag, warn
 from relwatch.daemon.cycle import assess_at
 from relwatch.daemon.findings_summary import component_remarks, rate_steps
 from relwatch.daemon.journal import ledger_file
@@ -20,7 +21,7 @@ def explain(path: Path, name: str, data: Path, at: str | None) -> None:
     if name not in plant.components:
         raise InputError(f'{path}: has no component "{name}".{suggestion(name, plant.components)}')
     moment = flag("--at", at, lambda text: instant(text, plant.timezone))
-    with existing_journal(data) as journal:
+    with checked_journal(data) as journal:
         moment, ledger = clock.now() if moment is None else moment, ledger_file.load(journal)
         result, _ = assess_at(Assessor(plant), journal, ledger, Options(draws=0), moment)
     own = document(result.components[name])

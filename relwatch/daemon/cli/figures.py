@@ -7,11 +7,10 @@ from relwatch.adapters.messages.results import document, to_json
 from relwatch.adapters.open_psa.reader import read_fault_trees
 from relwatch.adapters.timestamps import instant
 from relwatch.daemon import clock
-from relwatch.daemon.cli.terminal import existing_journal, flag, warn
+from relwatch.daemon.cli.journals import checked_journal
+from relwatch.daemon.cli.terminal import flag, warn
 from relwatch.daemon.cycle import assess_at
 from relwatch.daemon.journal import ledger_file
-from relwatch.daemon.journal.feeds import PRESUMED_DEAD, Feeds
-from relwatch.daemon.journal.imports import Imports
 from relwatch.daemon.loading import is_fault_tree, load_plant
 from relwatch.daemon.resources import Resources
 from relwatch.daemon.summary import plain_console, summary
@@ -93,17 +92,11 @@ def assessed(
 ) -> Assessment:
     plant = load_plant(path)
     moment = flag("--at", at, lambda text: instant(text, plant.timezone))
-    with existing_journal(data) as journal:
-        Feeds(journal).close_unheard(clock.now() - PRESUMED_DEAD)
+    with checked_journal(data) as journal:
         moment = clock.now() if moment is None else moment
         ledger = ledger_file.load(journal)
         with (resources or Resources()).given_to(asked) as equipped:
             assessment, _ = assess_at(Assessor(plant), journal, ledger, equipped, moment, position)
-        if not journal.position():
-            warn([f"The journal in {data} is empty."])
-        warn(Imports(journal).doubts())
-        if quarantined := journal.quarantine.count():
-            warn([f'{quarantined:,} in the quarantine. See "relwatch quarantine --data {data}".'])
     return assessment
 
 

@@ -22,7 +22,8 @@ from relwatch.adapters.tables.table import File
 from relwatch.adapters.timestamps import time_zone
 from relwatch.adapters.validation import printable
 from relwatch.daemon import clock
-from relwatch.daemon.cli.terminal import existing_journal, flag, warn
+from relwatch.daemon.cli.journals import checked_journal, existing_journal
+from relwatch.daemon.cli.terminal import flag, warn
 from relwatch.daemon.exporting import Form, exported, omission
 from relwatch.daemon.importing import Summary, read_for, take
 from relwatch.daemon.journal.imports import Imports
@@ -168,7 +169,7 @@ def export(data: Path, form: str | None, output: Path | None, position: int | No
     forms: dict[str, Form] = {"csv": "csv", "jsonl": "jsonl"}
     if form not in forms:
         raise InputError(f'--format: "{form}" is neither jsonl nor csv.')
-    with existing_journal(data) as journal:
+    with checked_journal(data) as journal:
         pieces = (piece.encode() for piece in exported(journal, forms[form], position))
         try:
             target = output.open("xb") if output else nullcontext(sys.stdout.buffer)

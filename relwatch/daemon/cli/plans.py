@@ -9,9 +9,9 @@ from pathlib import Path
 from relwatch.adapters.messages.results import document, to_json
 from relwatch.adapters.timestamps import instant
 from relwatch.daemon import clock
-from relwatch.daemon.cli.terminal import existing_journal, flag, warn
+from relwatch.daemon.cli.journals import checked_journal
+from relwatch.daemon.cli.terminal import flag, warn
 from relwatch.daemon.journal import ledger_file
-from relwatch.daemon.journal.feeds import PRESUMED_DEAD, Feeds
 from relwatch.daemon.loading import load_plant, plant_document, plant_from
 from relwatch.daemon.planning.asking import Asked, answer
 from relwatch.daemon.planning.summary import schedule_summary, what_if_summary
@@ -19,23 +19,13 @@ from relwatch.daemon.summary import plain_console
 from relwatch.models.assessment.assessor import Assessor, Options
 from relwatch.models.errors import InputError
 from relwatch.models.history.record import Record
-from relwatch.models.instants import iso
 from relwatch.models.plant.plant import Plant
 
 
 def record_at(plant: Plant, data: Path, at: str | None) -> Record:
     moment = flag("--at", at, lambda text: instant(text, plant.timezone))
     moment = clock.now() if moment is None else moment
-    with existing_journal(data) as journal:
-        if not journal.position():
-            warn([f"The journal in {data} is empty."])
-        warn(
-            f"The daemon's feed {name} was last heard at {iso(heard)}, and the time since is taken "
-            'as watched. "relwatch assess" records the gap.'
-            for name, heard in Feeds(journal)
-            .unheard(min(moment, clock.now() - PRESUMED_DEAD))
-            .items()
-        )
+    with checked_journal(data, read_only=True, until=moment) as journal:
         return (
             ledger_file.load(journal).advanced(plant, journal, moment, None).record(plant, moment)
         )
