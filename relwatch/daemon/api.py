@@ -2,7 +2,6 @@
 
 import asyncio
 import logging
-import re
 import sqlite3
 from dataclasses import replace
 from importlib.metadata import version
@@ -24,6 +23,7 @@ from relwatch.daemon.parts import Parts
 from relwatch.daemon.request_bodies import BodyLimit, json_body
 from relwatch.daemon.request_costs import CostLimit
 from relwatch.daemon.routes import advice, alerts, console, imports, metrics, planning
+from relwatch.daemon.routes.queries import refuse_unknown, with_plus
 from relwatch.daemon.status import status_of
 from relwatch.models.errors import InputError
 
@@ -87,14 +87,12 @@ def create_app(parts: Parts) -> FastAPI:
         draws: int | None = None,
     ) -> Response:
         """The latest result. With any parameter, one that is worked out for this request."""
-        if unknown := request.query_params.keys() - {"at", "position", "horizon", "draws"}:
-            raise InputError(f'"{min(unknown)}" is not at, position, horizon or draws.')
+        refuse_unknown(request, ["at", "position", "horizon", "draws"])
         if not request.query_params:
             return Response((await parts.latest()).json, media_type="application/json")
         options = parts.cycle.options
         try:
-            # An unescaped "+" of an offset arrives as a space.
-            at = at and re.sub(r"(:\d\d(?:\.\d+)?) (\d\d:?\d\d)$", r"\1+\2", at)
+            at = with_plus(at)
             moment = clock.now() if at is None else instant(at, parts.zone)
             if horizon is not None:
                 options = replace(options, horizon_h=units.hours(horizon))

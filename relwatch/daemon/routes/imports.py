@@ -18,6 +18,7 @@ from relwatch.daemon.importing import import_file
 from relwatch.daemon.journal.imports import Imports
 from relwatch.daemon.parts import Parts
 from relwatch.daemon.request_bodies import files_body
+from relwatch.daemon.routes.queries import refuse_unknown
 from relwatch.models.errors import InputError
 
 _LARGEST_MAP = 2**20
@@ -32,8 +33,7 @@ def router(parts: Parts) -> APIRouter:
     async def upload(request: Request, dry_run: bool = False, anyway: bool = False) -> JSONResponse:
         """A form with the `file` and, if it needs one, a `map`. Answers with the summary."""
         # A misspelt dry_run must not store the file.
-        if unknown := request.query_params.keys() - {"dry_run", "anyway"}:
-            raise InputError(f'"{min(unknown)}" is not dry_run or anyway.')
+        refuse_unknown(request, ["dry_run", "anyway"])
         file, map_file = await _files(request)
         async with one_at_a_time:
             column_map = await asyncio.to_thread(load_map, *(map_file or (None, None)))

@@ -1,8 +1,6 @@
 """The routes for planning. Each answer is worked out on request, one at a time."""
 
 import asyncio
-import re
-from collections.abc import Collection
 from dataclasses import replace
 from typing import Annotated
 
@@ -16,9 +14,9 @@ from relwatch.adapters.schedule_files.table import to_csv
 from relwatch.daemon import clock
 from relwatch.daemon.parts import Parts
 from relwatch.daemon.planning.asking import Asked, answer, read
+from relwatch.daemon.routes.queries import refuse_unknown, with_plus
 from relwatch.models.assessment.assessor import Options
 from relwatch.models.assessment.results import Assessment
-from relwatch.models.errors import InputError, listing
 from relwatch.models.instants import SECOND
 from relwatch.models.planning.schedule import schedule
 from relwatch.models.planning.timetable import Schedule
@@ -26,11 +24,6 @@ from relwatch.models.systems.question import Method
 
 _FRESH = 90 * SECOND
 _WHAT_IF_KEYS = ("out", "from", "for", "set", "budget", "system", "horizon", "draws")
-
-
-def _only(request: Request, known: Collection[str]) -> None:
-    if unknown := request.query_params.keys() - set(known):
-        raise InputError(f'"{min(unknown)}" is not known here, only {listing(list(known), 12)}.')
 
 
 def _download(content: bytes, media_type: str, name: str) -> Response:
@@ -63,7 +56,7 @@ class _Desk:
         return fresh.assessment
 
     async def schedule(self, request: Request, horizon: str | None) -> Schedule:
-        _only(request, ["horizon"])
+        refuse_unknown(request, ["horizon"])
         async with self.one_at_a_time:
             now = await self.assessment(self.options(horizon))
             if self._last is None or self._last[0] is not now:
@@ -88,10 +81,8 @@ def router(parts: Parts) -> APIRouter:
         draws: int | None = None,
     ) -> JSONResponse:
         """The risk with components out or parameters changed, against the baseline."""
-        _only(request, _WHAT_IF_KEYS)
-        # An unescaped "+" of an offset arrives as a space.
-        start = start and re.sub(r"(:\d\d(?:\.\d+)?) (\d\d:?\d\d)$", r"\1+\2", start)
-        asked = Asked(out or [], start, duration, changes or [], budget, system)
+        refuse_unknown(request, _WHAT_IF_KEYS)
+        asked = Asked(out or [], with_plus(start), duration, changes or [], budget, system)
         options = desk.options(horizon)
         options = options if draws is None else replace(options, draws=draws)
         if options.method not in (Method.EXACT, Method.MARKOV_CUTS):
