@@ -8,11 +8,10 @@ from contextlib import suppress
 
 import aiomqtt
 
+from relwatch.adapters.mqtt.connection import stay_connected
 from relwatch.adapters.mqtt.settings import MqttSettings
 
 _log = logging.getLogger(__name__)
-
-_RETRY_S = 2.0
 
 
 def topic_level(name: str) -> str:
@@ -35,6 +34,7 @@ class Publisher:
         on_published: Callable[[list[str]], None],
     ) -> None:
         self._settings, self._client_id, self._on_published = settings, client_id, on_published
+        self._status = f"{settings.prefix}/status"
         self._retained = sorted(left_over)
         self._newest: dict[str, str] | None = None
         self._due: dict[str, None] = {}
@@ -62,41 +62,29 @@ class Publisher:
             self._changed.set()
 
     async def run(self) -> None:
-        while True:
-            try:
-                await self._connected()
-            except Exception as error:
-                while isinstance(error, ExceptionGroup):
-                    error = error.exceptions[0]
-                if self.problem is None:
-                    _log.warning("MQTT: results cannot be published: %s; retrying", error)
-                self.problem = str(error)
-            await asyncio.sleep(_RETRY_S)
+        will = aiomqtt.Will(self._status, "offline", qos=1, retain=True)
+        await stay_connected(
+            self._settings, self._connected, self._failed, identifier=self._client_id, will=will
+        )
 
-    async def _connected(self) -> None:
-        settings, status = self._settings, f"{self._settings.prefix}/status"
-        username, password = settings.credentials
-        async with aiomqtt.Client(
-            *settings.address,
-            identifier=self._client_id,
-            username=username,
-            password=password,
-            tls_context=settings.tls(),
-            keepalive=settings.keepalive_s,
-            will=aiomqtt.Will(status, "offline", qos=1, retain=True),
-        ) as client:
-            try:
-                await client.publish(status, "online", qos=1, retain=True)
-                self.problem = None
-                self._all_due()  # a restarted broker may have forgotten the results
-                async with asyncio.TaskGroup() as tasks:
-                    tasks.create_task(self._publish(client))
-                    async for _ in client.messages:  # nothing comes; it raises on a disconnect
-                        pass
-            except asyncio.CancelledError:
-                with suppress(aiomqtt.MqttError):
-                    await client.publish(status, "offline", qos=1, retain=True, timeout=2)
-                raise
+    def _failed(self, problem: str) -> None:
+        if self.problem is None:
+            _log.warning("MQTT: results cannot be published: %s; retrying", problem)
+        self.problem = problem
+
+    async def _connected(self, client: aiomqtt.Client) -> None:
+        try:
+            await client.publish(self._status, "online", qos=1, retain=True)
+            self.problem = None
+            self._all_due()  # a restarted broker may have forgotten the results
+            async with asyncio.TaskGroup() as tasks:
+                tasks.create_task(self._publish(client))
+                async for _ in client.messages:  # nothing comes; it raises on a disconnect
+                    pass
+        except asyncio.CancelledError:
+            with suppress(aiomqtt.MqttError):
+                await client.publish(self._status, "offline", qos=1, retain=True, timeout=2)
+            raise
 
     async def _publish(self, client: aiomqtt.Client) -> None:
         while await self._changed.wait():

@@ -6,6 +6,7 @@ import logging
 import aiomqtt
 
 from relwatch.adapters.event_fields import Rejected
+from relwatch.adapters.mqtt.connection import stay_connected
 from relwatch.adapters.mqtt.publisher import topic_level
 from relwatch.daemon.cycle import Result
 from relwatch.daemon.journal.journal import Journal
@@ -14,7 +15,6 @@ from relwatch.daemon.sites.settings import SitesSettings
 
 _log = logging.getLogger(__name__)
 
-_RETRY_S = 2.0
 _WAITING_MESSAGES = 10_000
 _PUBLISHED = "sites.published"
 
@@ -49,39 +49,28 @@ class SitesOutput:
             self._loop.call_soon_threadsafe(self._changed.set)
 
     async def run(self) -> None:
-        while True:
-            try:
-                await self._connected()
-            except Exception as error:
-                while isinstance(error, ExceptionGroup):
-                    error = error.exceptions[0]
-                if self._connection != str(error):
-                    _log.warning("sites: %s:%d: %s; retrying", *self._settings.address, error)
-                self._connection = str(error)
-            await asyncio.sleep(_RETRY_S)
+        await stay_connected(
+            self._settings, self._connected, self._failed, most_waiting=_WAITING_MESSAGES
+        )
 
-    async def _connected(self) -> None:
+    def _failed(self, problem: str) -> None:
+        if self._connection != problem:
+            _log.warning("sites: %s:%d: %s; retrying", *self._settings.address, problem)
+        self._connection = problem
+
+    async def _connected(self, client: aiomqtt.Client) -> None:
         settings = self._settings
-        username, password = settings.credentials
-        async with aiomqtt.Client(
-            *settings.address,
-            username=username,
-            password=password,
-            tls_context=settings.tls(),
-            keepalive=settings.keepalive_s,
-            max_queued_incoming_messages=_WAITING_MESSAGES,
-        ) as client:
-            if settings.take:
-                [granted] = await client.subscribe(f"{settings.topic}/+", qos=1)
-                if getattr(granted, "value", granted) not in (0, 1):
-                    raise ConnectionError(f'the broker refused "{settings.topic}/+"')
-            await self._withdraw_former(client)
-            self._connection = None
-            self._changed.set()  # a restarted broker may have forgotten the evidence
-            async with asyncio.TaskGroup() as tasks:
-                tasks.create_task(self._publish(client))
-                async for message in client.messages:
-                    await asyncio.to_thread(self._receive, message)
+        if settings.take:
+            [granted] = await client.subscribe(f"{settings.topic}/+", qos=1)
+            if getattr(granted, "value", granted) not in (0, 1):
+                raise ConnectionError(f'the broker refused "{settings.topic}/+"')
+        await self._withdraw_former(client)
+        self._connection = None
+        self._changed.set()  # a restarted broker may have forgotten the evidence
+        async with asyncio.TaskGroup() as tasks:
+            tasks.create_task(self._publish(client))
+            async for message in client.messages:
+                await asyncio.to_thread(self._receive, message)
 
     def _topic(self, site: str) -> str:
         return f"{self._settings.topic}/{topic_level(site)}"
