@@ -11,7 +11,7 @@ from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn, T
 
 from relwatch.adapters.cluster.executors import executor
 from relwatch.adapters.cluster.settings import ClusterSettings
-from relwatch.daemon.summary import plain_console
+from relwatch.daemon.text.plain import plain_console
 from relwatch.models.assessment.assessor import Options
 from relwatch.models.systems.effort import Effort
 

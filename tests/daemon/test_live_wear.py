@@ -4,7 +4,8 @@ import io
 import re
 from datetime import UTC, datetime, timedelta
 
-from relwatch.daemon.summary import plain_console, summary
+from relwatch.daemon.text.plain import plain_console
+from relwatch.daemon.text.summary import summary
 from tests.support.ageing import weibull, worn
 from tests.support.plants import close, command_json, one_system
 

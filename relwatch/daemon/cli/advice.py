@@ -19,7 +19,7 @@ from relwatch.daemon.cycle import assess_at
 from relwatch.daemon.journal import ledger_file
 from relwatch.daemon.journal.journal import Journal
 from relwatch.daemon.loading import load_plant
-from relwatch.daemon.summary import plain_console
+from relwatch.daemon.text.plain import plain_console
 from relwatch.models.advice.decisions import decided, not_current
 from relwatch.models.advice.recommendation import Recommendation
 from relwatch.models.advice.wording import number, span

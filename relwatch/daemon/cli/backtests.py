@@ -13,7 +13,7 @@ from relwatch.daemon.cli.journals import checked_journal
 from relwatch.daemon.cli.terminal import flag, warn
 from relwatch.daemon.journal.ledger import Ledger
 from relwatch.daemon.loading import load_plant
-from relwatch.daemon.summary import plain_console, plain_table
+from relwatch.daemon.text.plain import plain_console, plain_table
 from relwatch.models.assessment import backtest as scoring
 from relwatch.models.assessment.assessor import Assessor
 from relwatch.models.errors import counted

@@ -8,10 +8,10 @@ from relwatch.daemon import clock
 from relwatch.daemon.cli.journals import checked_journal
 from relwatch.daemon.cli.terminal import flag, warn
 from relwatch.daemon.cycle import assess_at
-from relwatch.daemon.findings_summary import component_remarks, rate_steps
 from relwatch.daemon.journal import ledger_file
 from relwatch.daemon.loading import load_plant
-from relwatch.daemon.summary import plain_console, plain_table
+from relwatch.daemon.text.findings import component_remarks, rate_steps
+from relwatch.daemon.text.plain import plain_console, plain_table
 from relwatch.models.assessment.assessor import Assessor, Options
 from relwatch.models.errors import InputError, suggestion
 

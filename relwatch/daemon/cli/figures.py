@@ -13,7 +13,8 @@ from relwatch.daemon.cycle import assess_at
 from relwatch.daemon.journal import ledger_file
 from relwatch.daemon.loading import is_fault_tree, load_plant
 from relwatch.daemon.resources import Resources
-from relwatch.daemon.summary import plain_console, summary
+from relwatch.daemon.text.plain import plain_console
+from relwatch.daemon.text.summary import summary
 from relwatch.models.assessment.assessor import Assessor, Options
 from relwatch.models.assessment.results import Assessment, Solution
 from relwatch.models.errors import InputError, counted

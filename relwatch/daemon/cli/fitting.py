@@ -10,7 +10,7 @@ from relwatch.adapters.tables.numbers import decimal_mark, may_be_thousands, pla
 from relwatch.adapters.tables.table import File, NoHeaderError, read_table
 from relwatch.adapters.tables.words import EMPTY
 from relwatch.daemon.cli.terminal import flag, warn
-from relwatch.daemon.summary import plain_console, plain_table
+from relwatch.daemon.text.plain import plain_console, plain_table
 from relwatch.models.errors import InputError, counted
 from relwatch.models.lifetimes.comparison import compare_laws
 

@@ -15,7 +15,7 @@ from relwatch.daemon.journal import ledger_file
 from relwatch.daemon.loading import load_plant, plant_document, plant_from
 from relwatch.daemon.planning.asking import Asked, answer
 from relwatch.daemon.planning.summary import schedule_summary, what_if_summary
-from relwatch.daemon.summary import plain_console
+from relwatch.daemon.text.plain import plain_console
 from relwatch.models.assessment.assessor import Assessor, Options
 from relwatch.models.errors import InputError
 from relwatch.models.history.record import Record

@@ -22,7 +22,8 @@ from relwatch.daemon.demo import simulation
 from relwatch.daemon.journal.journal import Journal
 from relwatch.daemon.loading import plant_document, plant_from
 from relwatch.daemon.settings import Address, HttpSettings, load_settings
-from relwatch.daemon.summary import plain_console, summary
+from relwatch.daemon.text.plain import plain_console
+from relwatch.daemon.text.summary import summary
 from relwatch.models.events.event import Event
 from relwatch.models.instants import DAWN, Instant, from_datetime
 

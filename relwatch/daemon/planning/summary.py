@@ -7,7 +7,7 @@ from datetime import datetime, tzinfo
 from rich.console import Group, RenderableType
 from rich.text import Text
 
-from relwatch.daemon.summary import plain_table
+from relwatch.daemon.text.plain import plain_table
 from relwatch.models.errors import listing
 from relwatch.models.estimates.estimate import Estimate
 from relwatch.models.planning.budget import BudgetVerdict

@@ -2,27 +2,21 @@
 
 import math
 from collections.abc import Callable, Iterator, Sequence
-from typing import Any
 
-from rich import box
-from rich.console import Console, Group, RenderableType
+from rich.console import Group, RenderableType
 from rich.padding import Padding
-from rich.table import Column, Table
+from rich.table import Table
 from rich.text import Text
 
 from relwatch.adapters.messages.results import Document
-from relwatch.daemon import simulation_summary
-from relwatch.daemon.findings_summary import against_design, findings
-from relwatch.daemon.wear_summary import WEAR_COLUMNS, by_life_left, wear_remarks, wear_row
+from relwatch.daemon.text import simulation
+from relwatch.daemon.text.findings import against_design, findings
+from relwatch.daemon.text.plain import plain_table
+from relwatch.daemon.text.wear import WEAR_COLUMNS, by_life_left, wear_remarks, wear_row
 from relwatch.models.errors import counted, listing
 
 _MOST_ROWS, _MOST_CUTS = 15, 5
 _STATE_STYLES = {"failed": "bold red", "maintenance": "bold", "unknown": "italic"}
-
-
-def plain_console(**options: Any) -> Console:
-    """Names and notes are shown as they are, never read as markup."""
-    return Console(markup=False, emoji=False, highlight=False, **options)
 
 
 def summary(result: Document) -> RenderableType:
@@ -55,16 +49,6 @@ def summary(result: Document) -> RenderableType:
     return Group(*parts)
 
 
-def plain_table(names: Sequence[str], left: int = 1) -> Table:
-    columns = (
-        Column(name, justify="left" if place < left else "right", overflow="fold")
-        for place, name in enumerate(names)
-    )
-    return Table(
-        *columns, box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, padding=(0, 1, 0, 0)
-    )
-
-
 def _small(value: float) -> str:
     return f"{value:.2e}" if 0 < value < 0.01 else f"{value:.3g}"
 
@@ -81,7 +65,7 @@ def _percent(unavailability: float) -> str:
 
 
 def _estimate(estimate: Document, shown: Callable[[float], str], unit: str = "") -> list[str]:
-    point = simulation_summary.with_error(estimate, shown)
+    point = simulation.with_error(estimate, shown)
     low, high = (
         "–" if estimate.get(key) is None else shown(estimate[key]) for key in ("p05", "p95")
     )
@@ -151,7 +135,7 @@ def _figures(system: Document) -> Iterator[tuple[str, Document, Callable[[float]
                 "",
             )
     yield "Mean time to failure", system["mttf_h"], _hours, " h"
-    yield from simulation_summary.life_rows(system, _hours)
+    yield from simulation.life_rows(system, _hours)
     if outlook := system.get("mission") or system.get("forecast"):
         span = f"{'first' if 'mission' in system else 'next'} {outlook['duration_h']:,.10g} h"
         yield f"Mean unavailability, {span}", outlook["mean_unavailability"], _small, ""
@@ -215,7 +199,7 @@ def _remarks(system: Document) -> Iterator[str]:
         yield f"Most important (Fussell-Vesely): {', '.join(shares)}."
     if system.get("single_points"):
         yield f"Now depends on each of these alone: {listing(system['single_points'], most=8)}."
-    yield from simulation_summary.remarks(system, _hours, _small)
+    yield from simulation.remarks(system, _hours, _small)
     yield from (f"Assumed: {told}" for told in system.get("assumptions", ()))
     yield from (f"Note: {note}" for note in system["notes"])
 

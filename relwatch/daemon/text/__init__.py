@@ -1,0 +1,1 @@
+"""Results and warnings for people to read in the terminal."""
