@@ -1,7 +1,6 @@
 """What a command that may wait has to work with: cores or a cluster, and a progress bar."""
 
 import os
-import sys
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass, replace
@@ -12,6 +11,7 @@ from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn, T
 from relwatch.adapters.cluster.executors import executor
 from relwatch.adapters.cluster.settings import ClusterSettings
 from relwatch.daemon.text.plain import plain_console
+from relwatch.daemon.text.warning import warn
 from relwatch.models.assessment.assessor import Options
 from relwatch.models.systems.effort import Effort
 
@@ -54,9 +54,5 @@ class Resources:
         """These options, with leave to simulate and the means to do it."""
         asked, cluster = Effort(self.precision, self.histories), _cluster(self.settings)
         with ExitStack() as stack:
-            spread = stack.enter_context(executor(cluster, _warn))
+            spread = stack.enter_context(executor(cluster, lambda told: warn([told])))
             yield replace(options, simulation=replace(asked, spread=spread, progress=_bar(stack)))
-
-
-def _warn(told: str) -> None:
-    print(f"warning: {told}", file=sys.stderr)

@@ -13,13 +13,14 @@ from relwatch.adapters.messages.decisions import decision_event
 from relwatch.adapters.messages.results import document, to_json
 from relwatch.adapters.timestamps import instant
 from relwatch.daemon import clock
+from relwatch.daemon.arguments import argument
 from relwatch.daemon.cli.journals import checked_journal
-from relwatch.daemon.cli.terminal import flag, warn
 from relwatch.daemon.cycle import assess_at
 from relwatch.daemon.journal import ledger_file
 from relwatch.daemon.journal.journal import Journal
 from relwatch.daemon.loading import load_plant
 from relwatch.daemon.text.plain import plain_console
+from relwatch.daemon.text.warning import warn
 from relwatch.models.advice.decisions import decided, not_current
 from relwatch.models.advice.recommendation import Recommendation
 from relwatch.models.advice.wording import number, span
@@ -35,7 +36,7 @@ _MOST_SHOWN = 20
 def _assessed(
     plant: Plant, journal: Journal, at: Instant, horizon: str, draws: int | None
 ) -> Assessment:
-    options = Options(flag("--horizon", horizon, units.hours), draws)
+    options = Options(argument("--horizon", horizon, units.hours), draws)
     return assess_at(Assessor(plant), journal, ledger_file.load(journal), options, at)[0]
 
 
@@ -50,7 +51,7 @@ def show(
     as_json: bool,
 ) -> None:
     plant = load_plant(path)
-    moment = flag("--at", at, lambda text: instant(text, plant.timezone))
+    moment = argument("--at", at, lambda text: instant(text, plant.timezone))
     with checked_journal(data) as journal:
         result = _assessed(plant, journal, clock.now() if moment is None else moment, horizon, None)
     ranked = list(enumerate(result.advice.recommendations, start=1))

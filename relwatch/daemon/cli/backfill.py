@@ -7,9 +7,9 @@ from relwatch.adapters import units
 from relwatch.adapters.tables.column_map import load_map
 from relwatch.adapters.timestamps import instant
 from relwatch.daemon import clock
+from relwatch.daemon.arguments import argument
 from relwatch.daemon.backfill import Request, readings
 from relwatch.daemon.cli.logs import journal_for, progress_bar, show
-from relwatch.daemon.cli.terminal import flag
 from relwatch.daemon.importing import Summary, take
 from relwatch.daemon.loading import load_plant
 from relwatch.daemon.settings import load_settings
@@ -35,12 +35,12 @@ def backfill(
             'no InfluxDB is named. Give --settings with an "influx" section, or set '
             "RELWATCH_INFLUX_URL and RELWATCH_INFLUX_DATABASE."
         )
-    start = flag("--from", span[0], lambda text: instant(text, plant.timezone)) or 0
-    end = flag("--to", span[1], lambda text: instant(text, plant.timezone))
+    start = argument("--from", span[0], lambda text: instant(text, plant.timezone)) or 0
+    end = argument("--to", span[1], lambda text: instant(text, plant.timezone))
     end = clock.now() if end is None else end
     if end <= start:
         raise InputError(f"--from has to be before {iso(end)}.")
-    request = Request(settings, measurement, start, end, flag("--every", every, _interval))
+    request = Request(settings, measurement, start, end, argument("--every", every, _interval))
     summary = Summary(request.name, dry_run)
     with progress_bar() as bar, journal_for(data, dry_run=dry_run) as journal:
         task = bar.add_task("Asking InfluxDB", total=None)

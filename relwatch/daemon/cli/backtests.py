@@ -9,11 +9,12 @@ from relwatch.adapters import units
 from relwatch.adapters.messages.results import document, to_json
 from relwatch.adapters.timestamps import instant
 from relwatch.daemon import clock
+from relwatch.daemon.arguments import argument
 from relwatch.daemon.cli.journals import checked_journal
-from relwatch.daemon.cli.terminal import flag, warn
 from relwatch.daemon.journal.ledger import Ledger
 from relwatch.daemon.loading import load_plant
 from relwatch.daemon.text.plain import plain_console, plain_table
+from relwatch.daemon.text.warning import warn
 from relwatch.models.assessment import backtest as scoring
 from relwatch.models.assessment.assessor import Assessor
 from relwatch.models.errors import counted
@@ -26,10 +27,10 @@ _PERIODS_SHOWN = 24
 def backtest(path: Path, data: Path, start: str, end: str, period: str, *, as_json: bool) -> None:
     plant = load_plant(path)
     first, last = (
-        flag(name, text, lambda own: instant(own, plant.timezone)) or 0
+        argument(name, text, lambda own: instant(own, plant.timezone)) or 0
         for name, text in (("--from", start), ("--to", end))
     )
-    length = round((flag("--period", period, units.hours) or 0) * HOUR)
+    length = round((argument("--period", period, units.hours) or 0) * HOUR)
     starts, progress = (
         scoring.period_starts(first, min(last, clock.now()), length),
         Console(stderr=True),

@@ -5,13 +5,14 @@ from pathlib import Path
 from relwatch.adapters.messages.results import document
 from relwatch.adapters.timestamps import instant
 from relwatch.daemon import clock
+from relwatch.daemon.arguments import argument
 from relwatch.daemon.cli.journals import checked_journal
-from relwatch.daemon.cli.terminal import flag, warn
 from relwatch.daemon.cycle import assess_at
 from relwatch.daemon.journal import ledger_file
 from relwatch.daemon.loading import load_plant
 from relwatch.daemon.text.findings import component_remarks, rate_steps
 from relwatch.daemon.text.plain import plain_console, plain_table
+from relwatch.daemon.text.warning import warn
 from relwatch.models.assessment.assessor import Assessor, Options
 from relwatch.models.errors import InputError, suggestion
 
@@ -20,7 +21,7 @@ def explain(path: Path, name: str, data: Path, at: str | None) -> None:
     plant = load_plant(path)
     if name not in plant.components:
         raise InputError(f'{path}: has no component "{name}".{suggestion(name, plant.components)}')
-    moment = flag("--at", at, lambda text: instant(text, plant.timezone))
+    moment = argument("--at", at, lambda text: instant(text, plant.timezone))
     with checked_journal(data) as journal:
         moment, ledger = clock.now() if moment is None else moment, ledger_file.load(journal)
         result, _ = assess_at(Assessor(plant), journal, ledger, Options(draws=0), moment)

@@ -7,14 +7,15 @@ from relwatch.adapters.messages.results import document, to_json
 from relwatch.adapters.open_psa.reader import read_fault_trees
 from relwatch.adapters.timestamps import instant
 from relwatch.daemon import clock
+from relwatch.daemon.arguments import argument
 from relwatch.daemon.cli.journals import checked_journal
-from relwatch.daemon.cli.terminal import flag, warn
 from relwatch.daemon.cycle import assess_at
 from relwatch.daemon.journal import ledger_file
 from relwatch.daemon.loading import is_fault_tree, load_plant
 from relwatch.daemon.resources import Resources
 from relwatch.daemon.text.plain import plain_console
 from relwatch.daemon.text.summary import summary
+from relwatch.daemon.text.warning import warn
 from relwatch.models.assessment.assessor import Assessor, Options
 from relwatch.models.assessment.results import Assessment, Solution
 from relwatch.models.errors import InputError, counted
@@ -26,7 +27,7 @@ from relwatch.models.systems.question import Method
 def options(
     horizon: str | None, horizon_flag: str, draws: int | None, seed: int, method: str
 ) -> Options:
-    return Options(flag(horizon_flag, horizon, units.hours), draws, seed, method)
+    return Options(argument(horizon_flag, horizon, units.hours), draws, seed, method)
 
 
 def check(path: Path) -> None:
@@ -92,7 +93,7 @@ def assessed(
     resources: Resources | None = None,
 ) -> Assessment:
     plant = load_plant(path)
-    moment = flag("--at", at, lambda text: instant(text, plant.timezone))
+    moment = argument("--at", at, lambda text: instant(text, plant.timezone))
     with checked_journal(data) as journal:
         moment = clock.now() if moment is None else moment
         ledger = ledger_file.load(journal)

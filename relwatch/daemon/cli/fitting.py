@@ -9,8 +9,9 @@ from relwatch.adapters.messages.results import Document, document, to_json
 from relwatch.adapters.tables.numbers import decimal_mark, may_be_thousands, plain_number
 from relwatch.adapters.tables.table import File, NoHeaderError, read_table
 from relwatch.adapters.tables.words import EMPTY
-from relwatch.daemon.cli.terminal import flag, warn
+from relwatch.daemon.arguments import argument
 from relwatch.daemon.text.plain import plain_console, plain_table
+from relwatch.daemon.text.warning import warn
 from relwatch.models.errors import InputError, counted
 from relwatch.models.lifetimes.comparison import compare_laws
 
@@ -20,7 +21,7 @@ _LABELS = {"mean_life": "mean life", "b10_life": "B10 life", _ENERGY: "activatio
 
 
 def fit(path: Path, temperature: str | None, *, as_json: bool) -> None:
-    reference_c = flag("--temperature", temperature, temperature_c)
+    reference_c = argument("--temperature", temperature, temperature_c)
     sample = read_sample(path)
     if reference_c is not None and sample.lives.temperature_c is None:
         raise InputError(f"--temperature: {path} has no column for temperature.")

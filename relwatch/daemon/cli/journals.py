@@ -5,10 +5,10 @@ from contextlib import contextmanager
 from pathlib import Path
 
 from relwatch.daemon import clock
-from relwatch.daemon.cli.terminal import warn
 from relwatch.daemon.journal.feeds import PRESUMED_DEAD, Feeds
 from relwatch.daemon.journal.imports import Imports
 from relwatch.daemon.journal.journal import Journal
+from relwatch.daemon.text.warning import warn
 from relwatch.models.errors import InputError
 from relwatch.models.instants import NEVER, Instant, iso
 

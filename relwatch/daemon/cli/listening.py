@@ -17,9 +17,10 @@ from relwatch.adapters.mqtt.wire import Message
 from relwatch.adapters.tags.mapper import Kept, Seen
 from relwatch.adapters.tags.values import Origin, shown
 from relwatch.daemon import clock
-from relwatch.daemon.cli.terminal import flag, warn
+from relwatch.daemon.arguments import argument
 from relwatch.daemon.feeds.live import Destination, LiveFeeds, need_opcua
 from relwatch.daemon.settings import Settings
+from relwatch.daemon.text.warning import warn
 from relwatch.models.errors import InputError, counted, listing
 from relwatch.models.events.event import Event, Kind
 from relwatch.models.instants import Instant, iso
@@ -121,7 +122,7 @@ def listen(
     if plant is None and any(rule.components for own in rules for rule in own):
         raise InputError('a rule lists "components", so name the plant file: relwatch listen PLANT')
     if mqtt := settings.mqtt:
-        wider = [flag("--topic", topic, topic_filter) for topic in topics]
+        wider = [argument("--topic", topic, topic_filter) for topic in topics]
         wider = wider or ([] if mqtt.topics or any(rules) or settings.sparkplug else ["#"])
         mqtt = mqtt.model_copy(update={"topics": [*mqtt.filters, *wider]})
     zone = plant.timezone if plant else UTC

@@ -9,8 +9,8 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from relwatch.adapters import units
+from relwatch.daemon.arguments import argument
 from relwatch.daemon.cli import listening
-from relwatch.daemon.cli.terminal import flag
 from relwatch.daemon.loading import load_plant, plant_document, plant_from
 from relwatch.daemon.log_lines import start_logging
 from relwatch.daemon.settings import UNNAMED_SERVER, Settings, load_settings
@@ -45,7 +45,7 @@ def listen(
 ) -> None:
     chosen = load_settings(settings, os.environ, mqtt=mqtt)
     start_logging(logging.INFO, chosen)
-    hours = flag("--duration", duration, units.hours)
+    hours = argument("--duration", duration, units.hours)
     listening.listen(
         load_plant(plant) if plant else None,
         chosen,
@@ -65,5 +65,5 @@ def demo(listen: str | None, duration: str | None) -> None:
     from relwatch.daemon.demo.show import run_demo
 
     start_logging(logging.WARNING, Settings())
-    hours = flag("--duration", duration, units.hours)
+    hours = argument("--duration", duration, units.hours)
     asyncio.run(run_demo(listen, None if hours is None else hours * 3600))

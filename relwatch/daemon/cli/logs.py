@@ -22,13 +22,14 @@ from relwatch.adapters.tables.table import File
 from relwatch.adapters.timestamps import time_zone
 from relwatch.adapters.validation import printable
 from relwatch.daemon import clock
+from relwatch.daemon.arguments import argument
 from relwatch.daemon.cli.journals import checked_journal, existing_journal
-from relwatch.daemon.cli.terminal import flag, warn
 from relwatch.daemon.exporting import Form, exported, omission
 from relwatch.daemon.importing import Summary, read_for, take
 from relwatch.daemon.journal.imports import Imports
 from relwatch.daemon.journal.journal import FILE_NAME, Journal
 from relwatch.daemon.loading import load_plant
+from relwatch.daemon.text.warning import warn
 from relwatch.models.errors import InputError, counted, listing
 from relwatch.models.instants import DAY
 
@@ -37,7 +38,7 @@ _REASONS_SHOWN = 5
 
 def init(path: Path, map_path: Path | None, timezone: str | None, assets: Path | None) -> None:
     column_map = load_map(map_path)
-    zone = column_map.timezone or flag("--timezone", timezone, time_zone) or ZoneInfo("UTC")
+    zone = column_map.timezone or argument("--timezone", timezone, time_zone) or ZoneInfo("UTC")
     listed = read_assets(File.at(assets), column_map) if assets else {}
     log = read_log(path, column_map, zone, listed, future=clock.now() + DAY)
     _tell_of(path, log.notes, [f"{own.where}: {own.reason}" for own in log.rejected], log.refused)

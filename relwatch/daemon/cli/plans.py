@@ -9,13 +9,14 @@ from pathlib import Path
 from relwatch.adapters.messages.results import document, to_json
 from relwatch.adapters.timestamps import instant
 from relwatch.daemon import clock
+from relwatch.daemon.arguments import argument
 from relwatch.daemon.cli.journals import checked_journal
-from relwatch.daemon.cli.terminal import flag, warn
 from relwatch.daemon.journal import ledger_file
 from relwatch.daemon.loading import load_plant, plant_document, plant_from
 from relwatch.daemon.planning.asking import Asked, answer
 from relwatch.daemon.planning.summary import schedule_summary, what_if_summary
 from relwatch.daemon.text.plain import plain_console
+from relwatch.daemon.text.warning import warn
 from relwatch.models.assessment.assessor import Assessor, Options
 from relwatch.models.errors import InputError
 from relwatch.models.history.record import Record
@@ -23,7 +24,7 @@ from relwatch.models.plant.plant import Plant
 
 
 def record_at(plant: Plant, data: Path, at: str | None) -> Record:
-    moment = flag("--at", at, lambda text: instant(text, plant.timezone))
+    moment = argument("--at", at, lambda text: instant(text, plant.timezone))
     moment = clock.now() if moment is None else moment
     with checked_journal(data, read_only=True, until=moment) as journal:
         return (

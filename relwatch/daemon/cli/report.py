@@ -5,10 +5,10 @@ import sys
 from pathlib import Path
 
 from relwatch.daemon.cli.figures import assessed
-from relwatch.daemon.cli.terminal import warn
 from relwatch.daemon.console.board import Board
 from relwatch.daemon.cycle import Result
 from relwatch.daemon.report.page import report_page
+from relwatch.daemon.text.warning import warn
 from relwatch.models.assessment.assessor import Options
 from relwatch.models.errors import InputError
 

@@ -7,11 +7,11 @@ from pathlib import Path
 
 from relwatch.adapters.messages.results import document, to_json
 from relwatch.adapters.open_psa.writer import write_system
-from relwatch.daemon.cli.terminal import warn
 from relwatch.daemon.loading import chosen_systems, load_plant
 from relwatch.daemon.resources import Resources
 from relwatch.daemon.sensitivity import Request, SweepPoint, SystemStudy, study
 from relwatch.daemon.text.plain import plain_console, plain_table
+from relwatch.daemon.text.warning import warn
 from relwatch.models.errors import InputError, listing
 
 

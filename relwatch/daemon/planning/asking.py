@@ -1,13 +1,13 @@
 """A what-if in the words of the command line and the HTTP query, checked and answered."""
 
 import math
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
-from typing import TypeVar
 
 from relwatch.adapters import units, validation
 from relwatch.adapters.timestamps import instant
 from relwatch.adapters.yaml_document import Document
+from relwatch.daemon.arguments import argument
 from relwatch.daemon.planning.changes import changed, sides_of
 from relwatch.models.assessment.assessor import Assessor, Options
 from relwatch.models.errors import InputError, listing, suggestion
@@ -21,8 +21,6 @@ from relwatch.models.systems.question import Method
 _USUAL_HORIZON_H, _LONGEST_H = 720.0, 87_600.0
 _JUST_NOW_H = 0.25
 """A start that is no further back than this was meant to be now."""
-
-_Value = TypeVar("_Value")
 
 
 @dataclass(frozen=True)
@@ -56,9 +54,9 @@ def answer(
     horizon_h = options.horizon_h or _USUAL_HORIZON_H
     scenario = Scenario(
         _components(asked.out, plant, record),
-        read("from", asked.start, lambda text: _start_h(text, plant, record)) or 0.0,
-        read("for", asked.duration, _duration_h) or horizon_h,
-        budget=read("budget", asked.budget, _budget),
+        argument("from", asked.start, lambda text: _start_h(text, plant, record)) or 0.0,
+        argument("for", asked.duration, _duration_h) or horizon_h,
+        budget=argument("budget", asked.budget, _budget),
     )
     only = asked.system and _known("system", asked.system, plant.systems, "system")
     options = replace(options, horizon_h=max(horizon_h, scenario.start_h + scenario.duration_h))
@@ -69,15 +67,8 @@ def answer(
     return what_if(plant, {only: sides[only]} if only else sides, record.at, scenario)
 
 
-def read(key: str, text: str | None, reader: Callable[[str], _Value]) -> _Value | None:
-    try:
-        return None if text is None else reader(text)
-    except ValueError as error:
-        raise InputError(f"{key}: {error}") from None
-
-
 def _known(key: str, text: str, known: Iterable[str], noun: str) -> str:
-    name, known = read(key, text, validation.name) or "", list(known)
+    name, known = argument(key, text, validation.name) or "", list(known)
     if name not in known:
         hint = suggestion(name, known) or f" There are {listing(known, 12)}."
         raise InputError(f'{key}: "{name}" is no {noun}.{hint}')

@@ -12,8 +12,9 @@ from relwatch.adapters.messages.results import document
 from relwatch.adapters.plant_file.parameters import stated_parameters
 from relwatch.adapters.schedule_files.table import to_csv
 from relwatch.daemon import clock
+from relwatch.daemon.arguments import argument
 from relwatch.daemon.parts import Parts
-from relwatch.daemon.planning.asking import Asked, answer, read
+from relwatch.daemon.planning.asking import Asked, answer
 from relwatch.daemon.routes.queries import refuse_unknown, with_plus
 from relwatch.models.assessment.assessor import Options
 from relwatch.models.assessment.results import Assessment
@@ -41,7 +42,7 @@ class _Desk:
         return (
             options
             if horizon is None
-            else replace(options, horizon_h=read("horizon", horizon, units.hours))
+            else replace(options, horizon_h=argument("horizon", horizon, units.hours))
         )
 
     async def assessment(self, options: Options) -> Assessment:
