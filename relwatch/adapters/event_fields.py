@@ -1,4 +1,4 @@
-"""An event's fields as they arrive, in a message or a row, checked and converted."""
+"""An event's fields as they arrive, in a message or a row, checked and converted, and back."""
 
 from dataclasses import dataclass, field
 from datetime import UTC, datetime, tzinfo
@@ -11,6 +11,7 @@ from relwatch.adapters.timestamps import DateOrder, instant
 from relwatch.adapters.validation import Form, Name, Number, printable, problems
 from relwatch.models.errors import listing, suggestion
 from relwatch.models.events.event import FIELDS, Event, Kind, made, values_of
+from relwatch.models.instants import iso
 
 _KINDS = {kind.value: kind for kind in Kind}
 _FEED_KINDS = (Kind.FEED_UP, Kind.FEED_DOWN)
@@ -157,3 +158,9 @@ def _checked(fields: dict[str, Any], zone: tzinfo, order: DateOrder | None) -> E
         "until": None if form.until is None else instant(form.until, zone, order),
     }
     return Event(**(vars(form) | converted))
+
+
+def event_fields(event: Event) -> dict[str, object]:
+    """The event as a message would state it."""
+    until = {} if event.until is None else {"until": iso(event.until)}
+    return {**event.stated(), "time": iso(event.time), **until}

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from datetime import datetime
 from typing import Literal
 
-from relwatch.adapters.messages.events import event_fields
+from relwatch.adapters.event_fields import event_fields
 from relwatch.daemon.journal.journal import Journal
 from relwatch.models.instants import Instant, to_datetime
 

@@ -4,7 +4,7 @@ import sqlite3
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
 
-from relwatch.adapters.messages.events import event_fields
+from relwatch.adapters.event_fields import event_fields
 from relwatch.adapters.tables.column_map import ColumnMap
 from relwatch.adapters.tables.log import read_log
 from relwatch.adapters.tables.reading import Log

@@ -5,8 +5,8 @@ import threading
 from collections.abc import Callable, Sequence
 from datetime import tzinfo
 
-from relwatch.adapters.event_fields import Intake, Rejected
-from relwatch.adapters.messages.events import event_fields, read_message
+from relwatch.adapters.event_fields import Intake, Rejected, event_fields
+from relwatch.adapters.messages.events import read_message
 from relwatch.adapters.messages.results import to_json
 from relwatch.adapters.mqtt.wire import Message
 from relwatch.daemon import clock

@@ -5,8 +5,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from relwatch.adapters.event_fields import EventForm
-from relwatch.adapters.messages.events import event_fields, read_message
+from relwatch.adapters.event_fields import EventForm, event_fields
+from relwatch.adapters.messages.events import read_message
 from relwatch.models.events.event import Kind
 from tests.support.plants import event
 

@@ -5,8 +5,7 @@ from datetime import tzinfo
 from itertools import pairwise
 
 from relwatch.adapters.event_fields import Intake, Rejected, event_from
-from relwatch.models.events.event import Event
-from relwatch.models.instants import iso
+from relwatch.adapters.event_fields import event_fields as event_fields
 
 LARGEST_MESSAGE = 32 * 2**20
 _MOST_ENTRIES = 500_000
@@ -56,9 +55,3 @@ def _again(fields: object, whole: bytes) -> bytes:
         return json.dumps(fields).encode()
     except RecursionError:
         return whole
-
-
-def event_fields(event: Event) -> dict[str, object]:
-    """The event as a message would state it."""
-    until = {} if event.until is None else {"until": iso(event.until)}
-    return {**event.stated(), "time": iso(event.time), **until}

@@ -11,19 +11,14 @@ import re
 import unicodedata
 from collections.abc import Iterable
 
+from relwatch.adapters.event_fields import event_fields
 from relwatch.adapters.tables import words
 from relwatch.adapters.tables.rows import Typed
 from relwatch.models.events.event import FIELDS, Event
-from relwatch.models.instants import iso
 
 MARK = "journal_position"
 
 _FORMULA = re.compile(r"""^['=+@#|-]|;[\s"]*[=+@-]""")
-
-
-def _stated(event: Event) -> dict[str, object]:
-    times = {"time": event.time, "until": event.until}
-    return event.stated() | {key: iso(time) for key, time in times.items() if time is not None}
 
 
 def _survives(text: str) -> bool:
@@ -35,7 +30,7 @@ def json_lines(events: Iterable[tuple[int, Event]]) -> str:
     """Each line is also a message."""
     lines = []
     for _, event in events:
-        line = json.dumps(stated := _stated(event), ensure_ascii=False)
+        line = json.dumps(stated := event_fields(event), ensure_ascii=False)
         lines.append((line if _survives(line) else json.dumps(stated)) + "\n")
     return "".join(lines)
 
@@ -49,7 +44,7 @@ def csv_lines(events: Iterable[tuple[int, Event]]) -> str:
     lines = io.StringIO()
     csv.writer(lines).writerows(
         [*(_cell(stated.get(field)) for field in FIELDS), position]
-        for position, stated in ((position, _stated(event)) for position, event in events)
+        for position, stated in ((position, event_fields(event)) for position, event in events)
     )
     return lines.getvalue()
 

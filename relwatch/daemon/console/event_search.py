@@ -4,7 +4,7 @@ from collections import defaultdict
 from dataclasses import dataclass
 from typing import Literal
 
-from relwatch.adapters.messages.events import event_fields
+from relwatch.adapters.event_fields import event_fields
 from relwatch.daemon.journal.journal import Journal
 from relwatch.models.events.event import Event, Kind
 from relwatch.models.events.identity import standing

@@ -14,8 +14,7 @@ from tempfile import TemporaryDirectory
 import aiomqtt
 import httpx
 
-from relwatch.adapters.event_fields import Intake
-from relwatch.adapters.messages.events import event_fields
+from relwatch.adapters.event_fields import Intake, event_fields
 from relwatch.daemon import clock, service
 from relwatch.daemon.cycle import Cycle, Result
 from relwatch.daemon.demo import simulation

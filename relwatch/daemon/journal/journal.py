@@ -11,8 +11,7 @@ from pathlib import Path
 from types import TracebackType
 from typing import NamedTuple, Self
 
-from relwatch.adapters.event_fields import Intake, Rejected
-from relwatch.adapters.messages.events import event_fields
+from relwatch.adapters.event_fields import Intake, Rejected, event_fields
 from relwatch.adapters.messages.results import to_json
 from relwatch.daemon import clock
 from relwatch.daemon.authors import author

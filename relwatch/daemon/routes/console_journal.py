@@ -6,7 +6,7 @@ from typing import Annotated
 from fastapi import APIRouter, Body, Query
 from fastapi.responses import JSONResponse, Response
 
-from relwatch.adapters.messages.events import event_fields
+from relwatch.adapters.event_fields import event_fields
 from relwatch.adapters.messages.results import document, to_json
 from relwatch.daemon import clock
 from relwatch.daemon.console import event_search

@@ -7,7 +7,7 @@ from pathlib import Path
 
 import pytest
 
-from relwatch.adapters.messages.events import event_fields
+from relwatch.adapters.event_fields import event_fields
 from relwatch.adapters.tables.column_map import load_map
 from relwatch.adapters.tables.table import File
 from relwatch.daemon.importing import import_file

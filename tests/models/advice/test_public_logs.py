@@ -7,7 +7,7 @@ import pytest
 from scipy.optimize import minimize_scalar
 
 import relwatch
-from relwatch.adapters.messages.events import event_fields
+from relwatch.adapters.event_fields import event_fields
 from relwatch.adapters.tables.column_map import load_map
 from relwatch.adapters.tables.log import read_log
 from tests.models.advice.test_age_replacement import plain_rate
