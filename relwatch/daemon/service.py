@@ -17,7 +17,6 @@ from dataclasses import dataclass
 from pathlib import Path
 
 import uvicorn
-from filelock import FileLock, Timeout
 
 from relwatch.adapters.yaml_document import Document
 from relwatch.daemon.alerting.output import alert_outputs
@@ -28,6 +27,7 @@ from relwatch.daemon.http_settings import Address
 from relwatch.daemon.influx_output import influx_outputs
 from relwatch.daemon.intake import LiveIntake
 from relwatch.daemon.journal.journal import Journal
+from relwatch.daemon.journal.lock import sole_use
 from relwatch.daemon.mqtt_output import MqttOutput
 from relwatch.daemon.parts import Output, Parts
 from relwatch.daemon.reloading import PlantFile, warn_of
@@ -79,7 +79,8 @@ async def running(
     asyncio.get_running_loop().set_default_executor(workers := ThreadPoolExecutor())
     async with AsyncExitStack() as stack:
         journal = stack.enter_context(Journal(directory))
-        stack.enter_context(_only_daemon(directory))
+        refusal = "another relwatch daemon uses this data directory. Stop it, or choose another."
+        stack.enter_context(sole_use(directory, refusal, wait_s=2))
         listener = stack.enter_context(_listener(settings.http.listen))
         outputs: dict[str, Output] = {}
         if settings.mqtt:
@@ -150,17 +151,6 @@ async def _serving(parts: Parts, listener: socket.socket) -> AsyncIterator[None]
     finally:
         server.should_exit = True
         await serving
-
-
-@contextmanager
-def _only_daemon(directory: Path) -> Iterator[None]:
-    try:
-        held = FileLock(directory / "daemon.lock").acquire(timeout=2)
-    except Timeout:
-        told = "another relwatch daemon uses this data directory. Stop it, or choose another."
-        raise InputError(f"{directory}: {told}") from None
-    with held:
-        yield
 
 
 def _listener(address: Address) -> socket.socket:

@@ -11,12 +11,11 @@ from dataclasses import dataclass
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from filelock import FileLock, Timeout
-
 from relwatch.daemon import clock
 from relwatch.daemon.journal import damage, ledger_file
 from relwatch.daemon.journal.feeds import Feeds
 from relwatch.daemon.journal.journal import FILE_NAME, Journal
+from relwatch.daemon.journal.lock import sole_use
 from relwatch.models.errors import InputError
 from relwatch.models.instants import NEVER, to_datetime
 
@@ -103,7 +102,11 @@ def _copy_journal(source: Path, target: Path) -> int:
 
 def restore(backup: Path, directory: Path, *, replace: bool) -> Restoration:
     """The directory is not touched before the backup has been unpacked and opened."""
-    with _archive(backup) as archive, _scratch(directory, make=True) as scratch, _alone(directory):
+    with (
+        _archive(backup) as archive,
+        _scratch(directory, make=True) as scratch,
+        sole_use(directory, "a relwatch daemon uses it. Stop that first."),
+    ):
         if (directory / FILE_NAME).exists() and not replace:
             raise InputError(
                 f"{directory}: has a journal already. Choose another directory, or pass --replace "
@@ -180,16 +183,6 @@ def _scratch(folder: Path, *, make: bool = False) -> Iterator[Path]:
         raise InputError(f"{folder}: cannot be written to: {error.strerror}.") from None
     with scratch as name:
         yield Path(name)
-
-
-@contextmanager
-def _alone(directory: Path) -> Iterator[None]:
-    try:
-        held = FileLock(directory / "daemon.lock").acquire(timeout=0)
-    except Timeout:
-        raise InputError(f"{directory}: a relwatch daemon uses it. Stop that first.") from None
-    with held:
-        yield
 
 
 def _move(source: Path, target: Path) -> None:
