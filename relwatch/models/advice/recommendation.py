@@ -4,11 +4,12 @@ import hashlib
 from collections.abc import Mapping, Set
 from dataclasses import dataclass, field
 from datetime import UTC, datetime
-from typing import Literal, NamedTuple
+from typing import Literal, NamedTuple, Self
 
 from relwatch.models.estimates.estimate import Estimate
 from relwatch.models.instants import DAWN, HOUR, Instant, from_datetime
 from relwatch.models.systems.diagrams.bdd import StructureDiagram
+from relwatch.models.systems.model import SystemModel
 
 Status = Literal["open", "accepted", "deferred", "dismissed"]
 NOTHING = Estimate(0.0)
@@ -113,6 +114,12 @@ class Exposure:
     unavailability: Mapping[str, float]
     owners: Mapping[str, str]
     """Per basic event, its component. The states of machines are left out."""
+
+    @classmethod
+    def of(cls, model: SystemModel, unavailability: Mapping[str, float]) -> Self:
+        owners = {leaf: model.plant.leaves[leaf].owner for leaf in model.leaves}
+        kept = {leaf: owner for leaf, owner in owners.items() if owner in model.plant.components}
+        return cls(model.diagram, unavailability, kept)
 
     def single_points(self, down: Set[str]) -> tuple[str, ...]:
         """The basic events of working components that alone would take the system down."""

@@ -41,7 +41,7 @@ def shutdowns_of(situation: Situation, systems: tuple[str, ...]) -> Shutdowns | 
     openings = [
         opening
         for own in situation.plant.windows.all
-        if own.is_shutdown and (not own.systems or any(map(own.stops, systems)))
+        if own.is_shutdown and own.is_open_to(systems)
         for opening in own.openings(at, later(at, _AHEAD_H))
     ]
     openings.sort(key=lambda own: own.start)

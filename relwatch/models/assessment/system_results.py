@@ -29,13 +29,8 @@ def at_once(_name: str, _at: Instant, solve: Callable[[], SystemFigures]) -> Sol
 
 
 def exposure_of(model: SystemModel, figures: SystemFigures) -> Exposure:
-    members, plant = figures.forecast.components if figures.forecast else {}, model.plant
-    owners = {leaf: plant.leaves[leaf].owner for leaf in model.leaves}
-    return Exposure(
-        model.diagram,
-        {leaf: own.mean_unavailability for leaf, own in members.items()},
-        {leaf: owner for leaf, owner in owners.items() if owner in plant.components},
-    )
+    members = figures.forecast.components if figures.forecast else {}
+    return Exposure.of(model, {leaf: own.mean_unavailability for leaf, own in members.items()})
 
 
 def system_result(

@@ -97,7 +97,7 @@ def choices_of(
     places = np.full(len(starts), -1)
     running = np.full(len(starts), work.takes_out and bool(work.systems))
     for place, own in reversed(list(enumerate(shutdowns))):
-        if not own.window.systems or any(map(own.window.stops, work.systems)):
+        if own.window.is_open_to(work.systems):
             inside = (starts < own.end) & (own.start < starts + work.length)
             places[inside] = place
             running &= ~((own.start <= starts) & (starts + work.length <= own.end))

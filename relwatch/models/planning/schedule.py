@@ -97,8 +97,7 @@ class _Planner:
         return [
             own
             for own in self._openings
-            if (own.window.is_shutdown or not only_shutdowns)
-            and (not own.window.systems or any(map(own.window.stops, systems)))
+            if (own.window.is_shutdown or not only_shutdowns) and own.window.is_open_to(systems)
         ]
 
     def _new_grid(self, systems: tuple[str, ...], only_shutdowns: bool) -> Grid:

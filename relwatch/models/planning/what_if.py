@@ -10,12 +10,13 @@ from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from datetime import datetime
 
+from relwatch.models.advice.recommendation import Exposure
 from relwatch.models.errors import listing
 from relwatch.models.estimates.estimate import Estimate
 from relwatch.models.instants import HOUR, Instant, to_datetime
 from relwatch.models.planning.budget import Budget, BudgetVerdict, default_budget, judged
 from relwatch.models.planning.open_outages import IfStillDown, if_still_down, with_overruns
-from relwatch.models.planning.outages import events_of, single_points
+from relwatch.models.planning.outages import events_of
 from relwatch.models.planning.risk import FAR_H, Comparison, Forecast, Risk, Side, estimate
 from relwatch.models.plant.plant import Plant
 from relwatch.models.plant.structure import is_true
@@ -128,12 +129,15 @@ def _of_system(baseline: Side, scenario: Side, asked: Scenario) -> SystemWhatIf:
     close_up_h = (start_h, end_h + asked.duration_h)
     before = _down_at(baseline, start_h, method)
     after = before | events_of(model.plant, out)
-    known = single_points(model, before)
+    exposure = Exposure.of(model, {})
+    known = exposure.single_points(before)
     owners = {model.plant.leaves[leaf].owner for leaf in before}
     result = SystemWhatIf(
         method=method,
         goes_down=bool(out) and is_true(model.system.fails_when, after),
-        new_single_points=tuple(leaf for leaf in single_points(model, after) if leaf not in known),
+        new_single_points=tuple(
+            leaf for leaf in exposure.single_points(after) if leaf not in known
+        ),
         counted_down=tuple(name for name in model.members if name in owners),
         baseline=whole.baseline.risk(close_up_h, long_run),
         scenario=whole.scenario.risk(

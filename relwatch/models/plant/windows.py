@@ -4,7 +4,7 @@ They recur by the plant's wall clock, so a shift keeps its hours when the clocks
 """
 
 import calendar
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 from datetime import datetime, timedelta
 from itertools import count
@@ -31,6 +31,10 @@ class Window:
 
     def stops(self, system: str) -> bool:
         return self.is_shutdown and (not self.systems or system in self.systems)
+
+    def is_open_to(self, systems: Iterable[str]) -> bool:
+        """Whether work on a member of these systems may use it."""
+        return not self.systems or any(map(self.stops, systems))
 
     def openings(self, since: Instant, until: Instant) -> Iterator["Opening"]:
         """Each time that it is open between these instants, whole."""
