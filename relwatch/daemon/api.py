@@ -19,12 +19,12 @@ from relwatch.adapters.validation import printable
 from relwatch.daemon import clock
 from relwatch.daemon.access import Access
 from relwatch.daemon.actions import actions
+from relwatch.daemon.health import status_of
 from relwatch.daemon.parts import Parts
 from relwatch.daemon.request_bodies import BodyLimit, json_body
 from relwatch.daemon.request_costs import CostLimit
 from relwatch.daemon.routes import advice, alerts, console, imports, metrics, planning
 from relwatch.daemon.routes.queries import refuse_unknown, with_plus
-from relwatch.daemon.status import status_of
 from relwatch.models.errors import InputError
 
 _log = logging.getLogger(__name__)

@@ -1,10 +1,11 @@
-"""How the daemon itself is doing, for monitoring."""
+"""How the daemon itself is doing, for the status route, the console and monitoring."""
 
 from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import dataclass
 from shutil import disk_usage
 
+from relwatch.adapters.messages.results import Document
 from relwatch.daemon.alerting.output import Alerting
 from relwatch.daemon.journal.journal import FILE_NAME
 from relwatch.daemon.parts import Parts
@@ -29,6 +30,25 @@ def problems(parts: Parts) -> Mapping[str, str | None]:
         "assessment": parts.cycle.problem,
         **{f"feed {name}": problem for name, problem in parts.feeds().items()},
         **{f"output {name}": output.problem for name, output in parts.outputs.items()},
+    }
+
+
+def status_of(parts: Parts) -> Document:
+    """What the status route and the console show."""
+    tags = parts.tags()
+    return {
+        "journal_position": parts.journal.position(),
+        "quarantined": parts.journal.quarantine.count(),
+        "plant_file": {
+            "sha256": parts.cycle.assessor.plant.fingerprint,
+            "problem": parts.source.problem,
+        },
+        "intake": {"problem": parts.intake.problem},
+        "assessment": {"problem": parts.cycle.problem},
+        "feeds": {
+            name: {"problem": told, **tags.get(name, {})} for name, told in parts.feeds().items()
+        },
+        "outputs": {name: {"problem": own.problem} for name, own in parts.outputs.items()},
     }
 
 

@@ -13,9 +13,9 @@ from relwatch.daemon.console import assets
 from relwatch.daemon.console.board import Board, page_of
 from relwatch.daemon.console.dossier import dossier
 from relwatch.daemon.console.tornado import tornado
+from relwatch.daemon.health import status_of
 from relwatch.daemon.parts import Parts
 from relwatch.daemon.routes import console_journal
-from relwatch.daemon.status import status_of
 from relwatch.models.errors import suggestion
 from relwatch.models.estimates.rate_curve import rate_curve
 from relwatch.models.instants import iso
