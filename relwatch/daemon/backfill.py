@@ -15,7 +15,7 @@ from relwatch.adapters.influx.settings import InfluxSettings
 from relwatch.adapters.tables.column_map import ColumnMap, Signal
 from relwatch.adapters.tables.header import Header, recognise
 from relwatch.adapters.tables.log import log_of
-from relwatch.adapters.tables.reading import Log
+from relwatch.adapters.tables.parsing import Log
 from relwatch.adapters.tables.rows import Row, Typed
 from relwatch.adapters.tables.table import NoHeaderError, Table
 from relwatch.models.errors import InputError, listing

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from relwatch.adapters.event_fields import event_fields
 from relwatch.adapters.tables.column_map import ColumnMap
 from relwatch.adapters.tables.log import read_log
-from relwatch.adapters.tables.reading import Log
+from relwatch.adapters.tables.parsing import Log
 from relwatch.adapters.tables.table import File
 from relwatch.adapters.validation import printable
 from relwatch.daemon import clock

@@ -6,8 +6,8 @@ from collections.abc import Sequence
 from relwatch.adapters.tables.cells import column_of
 from relwatch.adapters.tables.floods import chatter
 from relwatch.adapters.tables.numbers import plain_number
+from relwatch.adapters.tables.parsing import VARYING, Parsing
 from relwatch.adapters.tables.patterns import compiled
-from relwatch.adapters.tables.reading import VARYING, Reading
 from relwatch.adapters.tables.rows import Row
 from relwatch.adapters.tables.times import Time, settle_by_order
 from relwatch.models.errors import InputError, listing
@@ -18,52 +18,52 @@ _OF_READINGS = ("kind", "component", "signal", "unit")
 _UNIT_IN_HEADER = re.compile(r"(.+?)\s*[\[(]([^\[\]()]+)[\])]")
 
 
-def read_events(reading: Reading, kinds: Sequence[Sequence[str]]) -> list[tuple[Row, Instant]]:
+def read_events(parsing: Parsing, kinds: Sequence[Sequence[str]]) -> list[tuple[Row, Instant]]:
     """Returns each row that was taken, with its instant."""
-    column, events = reading.column, reading.log.events
-    roles = ("kind", *(role for role in reading.cells if role not in ("time", *VARYING)))
-    mark = reading.decimal_mark([column("value")])
+    column, events = parsing.column, parsing.log.events
+    roles = ("kind", *(role for role in parsing.cells if role not in ("time", *VARYING)))
+    mark = parsing.decimal_mark([column("value")])
     values = [text and plain_number(text, mark) for text in column("value")]
     steadies = zip((own[0] for own in kinds), *map(column, roles[1:]), strict=True)
     varying = zip(column("id"), column("outage"), values, column("note"), strict=True)
     taken, row_of = [], []
     for row, time, steady, own, meant in zip(
-        reading.rows, _times(reading), steadies, varying, kinds, strict=True
+        parsing.rows, _times(parsing), steadies, varying, kinds, strict=True
     ):
         try:
-            time = time if isinstance(time, int) else reading.instant(time, "time")
-            found = [reading.event(time, roles, steady, *own)]
+            time = time if isinstance(time, int) else parsing.instant(time, "time")
+            found = [parsing.event(time, roles, steady, *own)]
             for kind in meant[1:]:  # the first one has the details
                 bare = (kind, found[0].component)
-                found.append(reading.event(time, ("kind", "component"), bare, *own[:2]))
+                found.append(parsing.event(time, ("kind", "component"), bare, *own[:2]))
         except ValueError as error:
-            reading.refuse(row, error)
+            parsing.refuse(row, error)
         else:
             events += found
             row_of += [row] * len(found)
             taken.append((row, time))
-    _tell_of_repeats(reading, row_of)
-    if reading.column_map.flood is not None:
-        dropped = chatter(events, round(reading.column_map.flood * HOUR))
+    _tell_of_repeats(parsing, row_of)
+    if parsing.column_map.flood is not None:
+        dropped = chatter(events, round(parsing.column_map.flood * HOUR))
         kept = {id(row) for place, row in enumerate(row_of) if place not in dropped}
-        reading.log.merged += len(taken) - len(kept)
+        parsing.log.merged += len(taken) - len(kept)
         events[:] = [event for place, event in enumerate(events) if place not in dropped]
     return taken
 
 
-def read_wide(reading: Reading) -> list[tuple[Row, Instant]]:
+def read_wide(parsing: Parsing) -> list[tuple[Row, Instant]]:
     """A bad cell costs only itself."""
-    log, signals = reading.log, _signals(reading)
-    columns = [column_of(reading.rows, column) for column in signals]
-    mark = reading.decimal_mark(columns)
+    log, signals = parsing.log, _signals(parsing)
+    columns = [column_of(parsing.rows, column) for column in signals]
+    mark = parsing.decimal_mark(columns)
     taken, row_of = [], []
     for row, time, component, *values in zip(
-        reading.rows, _times(reading), reading.column("component"), *columns, strict=True
+        parsing.rows, _times(parsing), parsing.column("component"), *columns, strict=True
     ):
         try:
-            time = time if isinstance(time, int) else reading.instant(time, "time")
+            time = time if isinstance(time, int) else parsing.instant(time, "time")
         except ValueError as error:
-            reading.refuse(row, error)
+            parsing.refuse(row, error)
             continue
         before, problems = len(log.events), []
         for (column, (own, signal, unit)), value in zip(signals.items(), values, strict=True):
@@ -71,26 +71,26 @@ def read_wide(reading: Reading) -> list[tuple[Row, Instant]]:
                 steady = (Kind.READING.value, own or component, signal, unit)
                 try:
                     number = plain_number(value, mark)
-                    log.events.append(reading.event(time, _OF_READINGS, steady, "", "", number))
+                    log.events.append(parsing.event(time, _OF_READINGS, steady, "", "", number))
                     row_of.append(row)
                 except ValueError as error:
-                    problems.append(f"{reading.header.cells[column]}: {error}")
+                    problems.append(f"{parsing.header.cells[column]}: {error}")
         if problems:
-            reading.reject(row, " ".join(problems[:3]))
+            parsing.reject(row, " ".join(problems[:3]))
         if len(log.events) > before:
             taken.append((row, time))
         else:
             log.refused += bool(problems)
             log.skipped += not problems
-    _tell_of_repeats(reading, row_of)
+    _tell_of_repeats(parsing, row_of)
     return taken
 
 
-def _signals(reading: Reading) -> dict[int, tuple[str, str, str]]:
+def _signals(parsing: Parsing) -> dict[int, tuple[str, str, str]]:
     """Component, signal and unit, per column that a pattern of the map matches."""
-    header = reading.header
+    header = parsing.header
     signals: dict[int, tuple[str, str, str]] = {}
-    for pattern, stated in reading.column_map.readings.items():
+    for pattern, stated in parsing.column_map.readings.items():
         before = len(signals)
         for column in header.free:
             cell = header.cells[column]
@@ -99,44 +99,44 @@ def _signals(reading: Reading) -> dict[int, tuple[str, str, str]]:
             match = compiled(pattern).fullmatch(called) or compiled(pattern).fullmatch(cell)
             if match and cell:
                 parts = (stated.component or "", stated.signal or called, stated.unit or unit)
-                component, signal, unit = (_filled(own, match, reading) for own in parts)
+                component, signal, unit = (_filled(own, match, parsing) for own in parts)
                 signals[column] = component, signal, unit
                 header.named[f"reading {column}"] = column
         if len(signals) == before:
-            reading.log.notes.append(f'No column of readings matches "{pattern}".')
+            parsing.log.notes.append(f'No column of readings matches "{pattern}".')
     if not signals:
         has = listing([cell for cell in header.cells if cell], most=12)
-        raise InputError(f"{reading.path}: the map's readings match no column. It has: {has}.")
-    reading.log.columns["readings"] = [header.cells[column] for column in signals]
+        raise InputError(f"{parsing.path}: the map's readings match no column. It has: {has}.")
+    parsing.log.columns["readings"] = [header.cells[column] for column in signals]
     return signals
 
 
-def _filled(template: str, match: re.Match[str], reading: Reading) -> str:
+def _filled(template: str, match: re.Match[str], parsing: Parsing) -> str:
     try:
         return re.sub(r"\{(\d+)\}", lambda number: match[int(number[1])], template)
     except IndexError:
         raise InputError(
-            f'{reading.path}: the map\'s "{template}" counts more * than its pattern has.'
+            f'{parsing.path}: the map\'s "{template}" counts more * than its pattern has.'
         ) from None
 
 
-def _times(reading: Reading) -> list[Time]:
-    times = reading.times.column(reading.column("time"))
-    series = list(zip(reading.column("component"), reading.column("signal"), strict=True))
-    stepped = [reading.rows[number] for number in settle_by_order(times, series)]
-    reading.tell(stepped, "the rows' order settles its repeated hour.")
+def _times(parsing: Parsing) -> list[Time]:
+    times = parsing.times.column(parsing.column("time"))
+    series = list(zip(parsing.column("component"), parsing.column("signal"), strict=True))
+    stepped = [parsing.rows[number] for number in settle_by_order(times, series)]
+    parsing.tell(stepped, "the rows' order settles its repeated hour.")
     return times
 
 
-def _tell_of_repeats(reading: Reading, row_of: Sequence[Row]) -> None:
+def _tell_of_repeats(parsing: Parsing, row_of: Sequence[Row]) -> None:
     values: dict[tuple[object, ...], float | None] = {}
     again = {
         id(row): row
-        for row, event in zip(row_of, reading.log.events, strict=True)
+        for row, event in zip(row_of, parsing.log.events, strict=True)
         if event.kind is Kind.READING
         and event.id is None
         and values.setdefault((event.time, event.component, event.signal), event.value)
         != event.value
     }
     told = "an earlier row has another value for this time, as when a clock steps back."
-    reading.tell([*again.values()], f"{told} Both are kept.")
+    parsing.tell([*again.values()], f"{told} Both are kept.")

@@ -13,7 +13,7 @@ from relwatch.adapters.tables.event_rows import read_events, read_wide
 from relwatch.adapters.tables.header import Header, recognise
 from relwatch.adapters.tables.notes import note_columns, note_types
 from relwatch.adapters.tables.outage_rows import read_outages
-from relwatch.adapters.tables.reading import Log, Reading
+from relwatch.adapters.tables.parsing import Log, Parsing
 from relwatch.adapters.tables.rows import Row
 from relwatch.adapters.tables.table import File, Table, read_table
 from relwatch.adapters.tables.times import Times
@@ -78,21 +78,21 @@ def log_of(
     times = _times(path, body, cells, column_map, zone, log)
     default = "failure" if header.of_outages else "reading"
     kinds = meanings(header, cells, column_map) if "kind" in cells else [[default]] * len(body)
-    reading = Reading(path, header, column_map, body, cells, times, log)
-    kinds = _sift(reading, kinds, plain=plain)
-    types = reading.cells.get("type") if exact else _set_aside(reading, kinds)
+    parsing = Parsing(path, header, column_map, body, cells, times, log)
+    kinds = _sift(parsing, kinds, plain=plain)
+    types = parsing.cells.get("type") if exact else _set_aside(parsing, kinds)
     if header.of_outages:
-        taken = read_outages(reading, kinds)
+        taken = read_outages(parsing, kinds)
     else:
-        taken = read_wide(reading) if column_map.readings else read_events(reading, kinds)
+        taken = read_wide(parsing) if column_map.readings else read_events(parsing, kinds)
     order = {row.where(path.name): place for place, row in enumerate(body)} if log.rejected else {}
     log.rejected.sort(key=lambda rejected: order[rejected.where])
     if types:
-        note_types(reading, types)
+        note_types(parsing, types)
     if ahead := [(row, time) for row, time in taken if time > future]:
         told = f"it reaches into the future, to {iso(ahead[0][1])}. Check its dates."
-        reading.tell([row for row, _ in ahead], told)
-    note_columns(reading)
+        parsing.tell([row for row, _ in ahead], told)
+    note_columns(parsing)
     return log
 
 
@@ -151,37 +151,37 @@ def _times(
     return times
 
 
-def _sift(reading: Reading, kinds: Sequence[Sequence[str]], *, plain: bool) -> list[Sequence[str]]:
-    """Leaves the reading with the rows that are whole and wanted, and returns their kinds."""
+def _sift(parsing: Parsing, kinds: Sequence[Sequence[str]], *, plain: bool) -> list[Sequence[str]]:
+    """Keeps only the rows that are whole and wanted, and returns their kinds."""
     keep, width = (
-        wanted(reading.header, reading.rows, reading.column_map),
-        len(reading.header.cells),
+        wanted(parsing.header, parsing.rows, parsing.column_map),
+        len(parsing.header.cells),
     )
-    ends = [] if plain else reading.header.columns.get("end", [])[:1]
-    components, ids, durations = map(reading.column, ("component", "id", "duration"))
-    for place, row in enumerate(reading.rows):
+    ends = [] if plain else parsing.header.columns.get("end", [])[:1]
+    components, ids, durations = map(parsing.column, ("component", "id", "duration"))
+    for place, row in enumerate(parsing.rows):
         if row.problem:
-            reading.refuse(row, row.problem)
+            parsing.refuse(row, row.problem)
         elif keep[place] and len(row.cells) > width and any(row.cells[width:]):
             told = "it has more cells than the header. Quote cells that hold a separator."
-            reading.refuse(row, told)
+            parsing.refuse(row, told)
         elif not keep[place] or "ignore" in kinds[place]:
-            reading.log.skipped += 1
+            parsing.log.skipped += 1
             if keep[place] and ids[place]:
-                reading.log.left_out.add((components[place], ids[place]))
+                parsing.log.left_out.add((components[place], ids[place]))
         elif ends and row.cells[ends[0]] == "#N/A" and not durations[place]:
-            reading.refuse(row, "its end is #N/A. Leave it empty if the outage is still open.")
+            parsing.refuse(row, "its end is #N/A. Leave it empty if the outage is still open.")
         else:
             continue
         keep[place] = False
-    reading.rows = list(compress(reading.rows, keep))
-    reading.cells = {role: list(compress(own, keep)) for role, own in reading.cells.items()}
+    parsing.rows = list(compress(parsing.rows, keep))
+    parsing.cells = {role: list(compress(own, keep)) for role, own in parsing.cells.items()}
     return list(compress(kinds, keep))
 
 
-def _set_aside(reading: Reading, kinds: Sequence[Sequence[str]]) -> list[str] | None:
+def _set_aside(parsing: Parsing, kinds: Sequence[Sequence[str]]) -> list[str] | None:
     """Keeps the fields of one kind to its rows. Returns the components' types."""
-    cells, present = reading.cells, {own[0] for own in kinds}
+    cells, present = parsing.cells, {own[0] for own in kinds}
     types = cells.get("type")
     for kind, roles in _ONLY_OF.items():
         for role in cells.keys() & roles:
@@ -191,5 +191,5 @@ def _set_aside(reading: Reading, kinds: Sequence[Sequence[str]]) -> list[str] | 
             else:
                 del cells[role]
                 if role != "type":
-                    reading.header.columns.pop(role, None)
+                    parsing.header.columns.pop(role, None)
     return types

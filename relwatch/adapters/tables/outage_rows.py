@@ -11,7 +11,7 @@ from itertools import product
 from relwatch.adapters.tables import numbers
 from relwatch.adapters.tables.floods import Stoppage, absorbed, joined_stoppages
 from relwatch.adapters.tables.header import unit_in
-from relwatch.adapters.tables.reading import Reading
+from relwatch.adapters.tables.parsing import Parsing
 from relwatch.adapters.tables.rows import Row
 from relwatch.adapters.tables.times import Time, settle_by_order
 from relwatch.adapters.timestamps import ClockChangeError, instant
@@ -25,19 +25,19 @@ _LONGEST_NIGHT = 12 * HOUR
 _LAST = instant("2199-12-31", UTC)
 
 
-def read_outages(reading: Reading, kinds: Sequence[Sequence[str]]) -> list[tuple[Row, Instant]]:
+def read_outages(parsing: Parsing, kinds: Sequence[Sequence[str]]) -> list[tuple[Row, Instant]]:
     """Returns each row that was taken, with its last instant."""
-    column, times, log = reading.column, reading.times, reading.log
+    column, times, log = parsing.column, parsing.times, parsing.log
     starts, ends = times.column(column("start")), times.column(column("end"))
     stepped = settle_by_order(starts, column("component"))
-    reading.tell([reading.rows[n] for n in stepped], "the rows' order settles its repeated hour.")
-    roles = ("kind", *(role for role in _STEADY if role in reading.cells))
+    parsing.tell([parsing.rows[n] for n in stepped], "the rows' order settles its repeated hour.")
+    roles = ("kind", *(role for role in _STEADY if role in parsing.cells))
     opening = [_OPENS.get(own[0], "") if len(own) == 1 else "" for own in kinds]
     steadies = zip(opening, *map(column, roles[1:]), strict=True)
-    spans, stoppages, taken = _Spans(reading), [], []
+    spans, stoppages, taken = _Spans(parsing), [], []
     varying = zip(column("id"), column("outage"), column("note"), strict=True)
     for number, (row, start, end, steady, (id_, key, note)) in enumerate(
-        zip(reading.rows, starts, ends, steadies, varying, strict=True)
+        zip(parsing.rows, starts, ends, steadies, varying, strict=True)
     ):
         try:
             if not steady[0]:
@@ -47,26 +47,26 @@ def read_outages(reading: Reading, kinds: Sequence[Sequence[str]]) -> list[tuple
                 )
             if not (isinstance(start, int) and isinstance(end, int) and start <= end):
                 start, end = spans.of(number, start, end)
-            opened = reading.event(start, roles, steady, id_, key or id_ or iso(start), "", note)
+            opened = parsing.event(start, roles, steady, id_, key or id_ or iso(start), "", note)
         except ValueError as error:
-            reading.refuse(row, error)
+            parsing.refuse(row, error)
         else:
             stoppages.append(Stoppage(opened, end))
             taken.append((row, start if end == NEVER else end))
-    reading.tell(spans.overnight, "its end is taken to be on the next day.")
+    parsing.tell(spans.overnight, "its end is taken to be on the next day.")
     rows = len(stoppages)
-    _tell_of_shared_ids(reading, stoppages, [row for row, _ in taken])
-    if reading.column_map.flood is not None:
-        stoppages = joined_stoppages(stoppages, round(reading.column_map.flood * HOUR))
+    _tell_of_shared_ids(parsing, stoppages, [row for row, _ in taken])
+    if parsing.column_map.flood is not None:
+        stoppages = joined_stoppages(stoppages, round(parsing.column_map.flood * HOUR))
     log.merged += rows - len(stoppages) + absorbed(stoppages)
     for own, end in stoppages:
         log.events.append(own)
         if end != NEVER:
-            log.events.append(reading.closing(own, _CLOSES[own.kind], end))
+            log.events.append(parsing.closing(own, _CLOSES[own.kind], end))
     return taken
 
 
-def _tell_of_shared_ids(reading: Reading, stoppages: Sequence[Stoppage], rows: list[Row]) -> None:
+def _tell_of_shared_ids(parsing: Parsing, stoppages: Sequence[Stoppage], rows: list[Row]) -> None:
     starts: dict[tuple[object, ...], Instant] = {}
     again = [
         row
@@ -78,40 +78,40 @@ def _tell_of_shared_ids(reading: Reading, stoppages: Sequence[Stoppage], rows: l
         "an earlier row has its id and another start, and of such rows only the latest counts. If "
         "they are different outages, give each its own id, or rename the id column."
     )
-    reading.tell(again if reading.column_map.flood is None else [], told)
+    parsing.tell(again if parsing.column_map.flood is None else [], told)
 
 
 class _Spans:
     """Start and end of the rows that do not simply state two instants in order."""
 
-    def __init__(self, reading: Reading) -> None:
-        self._reading, header = reading, reading.header
-        self._durations, self._units = reading.column("duration"), reading.column("unit")
-        self._starts, self._ends = reading.column("start"), reading.column("end")
-        self._mark = reading.decimal_mark([self._durations])
+    def __init__(self, parsing: Parsing) -> None:
+        self._reading, header = parsing, parsing.header
+        self._durations, self._units = parsing.column("duration"), parsing.column("unit")
+        self._starts, self._ends = parsing.column("start"), parsing.column("end")
+        self._mark = parsing.decimal_mark([self._durations])
         in_header = (unit_in(header.cells[own]) for own in header.columns.get("duration", ()))
-        self._unit = reading.column_map.duration_unit or next(in_header, None) or ""
+        self._unit = parsing.column_map.duration_unit or next(in_header, None) or ""
         self.overnight: list[Row] = []
 
     def of(self, number: int, start: Time, end: Time) -> tuple[Instant, Instant]:
-        reading, length = self._reading, None
+        parsing, length = self._reading, None
         if text := self._durations[number]:
             length = numbers.duration(text, self._units[number] or self._unit, self._mark)
         pairs = product(_choices(start), _choices(end))
         possible = [(a, b) for a, b in pairs if a <= b and length in (None, b - a)]
         if len(possible) == 1:
             return possible[0]
-        first = reading.instant(start, "start")
+        first = parsing.instant(start, "start")
         if end is None:
             if length is not None and first + length > _LAST:
                 raise ValueError(f'duration: "{text}" ends after the year 2199. Check its unit.')
             return first, NEVER if length is None else first + length
-        last = reading.instant(end, "end")
-        if last < first and reading.header.one_date:
-            local = to_datetime(last).astimezone(reading.times.zone).replace(tzinfo=None)
-            next_day = instant((local + timedelta(days=1)).isoformat(), reading.times.zone)
+        last = parsing.instant(end, "end")
+        if last < first and parsing.header.one_date:
+            local = to_datetime(last).astimezone(parsing.times.zone).replace(tzinfo=None)
+            next_day = instant((local + timedelta(days=1)).isoformat(), parsing.times.zone)
             if next_day - first <= _LONGEST_NIGHT:
-                self.overnight.append(reading.rows[number])
+                self.overnight.append(parsing.rows[number])
                 return first, next_day
         if last < first:
             raise ValueError(

@@ -18,7 +18,7 @@ from relwatch.adapters.tags.mapper import Kept, Seen
 from relwatch.adapters.tags.values import Origin, shown
 from relwatch.daemon import clock
 from relwatch.daemon.arguments import argument
-from relwatch.daemon.feeds.live import Destination, LiveFeeds, need_opcua
+from relwatch.daemon.feeds.live import FeedSink, LiveFeeds, need_opcua
 from relwatch.daemon.settings import Settings
 from relwatch.daemon.text.warning import warn
 from relwatch.models.errors import InputError, counted, listing
@@ -128,9 +128,7 @@ def listen(
     zone = plant.timezone if plant else UTC
     screen, nowhere = _Screen(zone, f"{mqtt.prefix}/events" if mqtt else ""), _Nowhere()
     # A name of its own and a clean session: the daemon's session must not be taken over.
-    to = Destination(
-        secrets.token_hex(6), lambda _: nowhere, screen.show_messages, False, screen.show
-    )
+    to = FeedSink(secrets.token_hex(6), lambda _: nowhere, screen.show_messages, False, screen.show)
     feeds = LiveFeeds(
         settings.model_copy(update={"mqtt": mqtt}), plant.components if plant else (), zone, to
     )

@@ -30,7 +30,7 @@ class Connection(Protocol):
 
 
 @dataclass(frozen=True)
-class Destination:
+class FeedSink:
     """Where the feeds deliver, and under which name they sign on."""
 
     identity: str
@@ -47,7 +47,7 @@ def need_opcua() -> None:
 
 class LiveFeeds:
     def __init__(
-        self, settings: Settings, components: Collection[str], zone: tzinfo, to: Destination
+        self, settings: Settings, components: Collection[str], zone: tzinfo, to: FeedSink
     ) -> None:
         self._components, self._to = components, to
         self.feeds: dict[str, TagFeed] = {}

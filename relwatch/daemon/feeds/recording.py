@@ -7,7 +7,7 @@ from itertools import product
 from relwatch.adapters.tags import patterns
 from relwatch.adapters.tags.feed import TagFeed
 from relwatch.daemon.feeds.keeper import JournalKeeper, kept_feeds
-from relwatch.daemon.feeds.live import Destination, LiveFeeds
+from relwatch.daemon.feeds.live import FeedSink, LiveFeeds
 from relwatch.daemon.intake import LiveIntake
 from relwatch.daemon.journal.journal import Journal
 from relwatch.daemon.settings import Settings
@@ -22,7 +22,7 @@ class RecordedFeeds(LiveFeeds):
     ) -> None:
         self._intake = intake
         self._keeper = cache(lambda name: JournalKeeper(name, journal, intake))
-        to = Destination(journal.identity, self._keeper, intake.store)
+        to = FeedSink(journal.identity, self._keeper, intake.store)
         super().__init__(settings, plant.components.keys(), plant.timezone, to)
         for name in kept_feeds(journal):
             if name not in self.feeds:  # with no rules, it lets go of its components

@@ -47,8 +47,8 @@ class Log(Intake):
 
 
 @dataclass
-class Reading:
-    """The rows that passed the filters, with their cells."""
+class Parsing:
+    """The state of one file's parse: the rows that passed the filters, with their cells."""
 
     path: Path
     header: Header
