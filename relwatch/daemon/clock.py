@@ -1,4 +1,4 @@
-"""The only place where the present time is read."""
+"""The present time for the daemon and the commands, and noticing when the clock is set."""
 
 import time
 from typing import NamedTuple
