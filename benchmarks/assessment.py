@@ -15,7 +15,7 @@ import time
 from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 
-from relwatch.adapters.messages.events import event_fields
+from relwatch.adapters.event_fields import event_fields
 from relwatch.daemon import clock
 from relwatch.daemon.cycle import Result
 from relwatch.models.assessment.assessor import Assessor, Options

@@ -5,7 +5,6 @@ from datetime import tzinfo
 from itertools import pairwise
 
 from relwatch.adapters.event_fields import Intake, Rejected, event_from
-from relwatch.adapters.event_fields import event_fields as event_fields
 
 LARGEST_MESSAGE = 32 * 2**20
 _MOST_ENTRIES = 500_000

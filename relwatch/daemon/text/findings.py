@@ -100,6 +100,8 @@ def component_remarks(own: Document, kind: Document, horizon_h: float) -> Iterat
     yield (
         f"Failures in the next {horizon_h:,.10g} h: {ahead['point']:.3g} "
         f"(90 %: {ahead['p05']} to {ahead['p95']})."
+        + " It is down, and cannot fail until it is back."
+        * bool(own["down_since"])
     )
     if actor := own.get("bad_actor"):
         yield f"A bad actor: it fails {actor['times_peers']:.1f} times as often as its peers."

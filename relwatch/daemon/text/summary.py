@@ -70,7 +70,7 @@ def _estimate(estimate: Document, shown: Callable[[float], str], unit: str = "")
         "–" if estimate.get(key) is None else shown(estimate[key]) for key in ("p05", "p95")
     )
     unit = "" if estimate["point"] is None else unit
-    return [point + unit, f"{low} – {high}" if "p05" in estimate and low != high else ""]
+    return [point + unit, f"{low} – {high}{unit}" if "p05" in estimate and low != high else ""]
 
 
 def _state(state: str) -> Text:
@@ -163,9 +163,10 @@ def _target(target: Document) -> str:
         aim += f" (SIL {target['sil']})" if target["sil"] else ""
     outcome = {True: "met", False: "MISSED", None: "cannot be judged"}[target["met"]]
     odds = target["probability_met"]
-    return f"Target {aim}: {outcome}" + (
-        "." if odds is None else f" at the best estimate; met in {100 * odds:.0f} % of draws."
-    )
+    if odds is None:
+        return f"Target {aim}: {outcome}."
+    told = f"Target {aim}: {outcome} at the best estimate; met in {100 * odds:.0f} % of draws."
+    return f"{told} That is too close to call." if target["met"] == (odds < 0.5) else told
 
 
 def _remarks(system: Document) -> Iterator[str]:
@@ -176,6 +177,8 @@ def _remarks(system: Document) -> Iterator[str]:
             f"Observed: {counted(seen['outages'], 'outage')} in {seen['watched_h']:,.0f} h. "
             f"Unavailability: {against_design(seen['against_design'])}."
         )
+        if more := seen["availability"] - seen["availability_with_planned_work"]:
+            yield f"Planned work had a part in {_hours(more * seen['watched_h'])} h more downtime."
     if bounds := system["bounds"]:
         yield (
             f"The true value lies between {_small(bounds['lower'])} and {_small(bounds['upper'])}."
