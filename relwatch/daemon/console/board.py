@@ -1,6 +1,7 @@
 """One assessment, cut into what each page shows. No answer grows with the size of the plant."""
 
 from collections.abc import Callable, Mapping, Sequence
+from datetime import datetime
 from functools import cached_property
 from typing import Any
 
@@ -92,9 +93,18 @@ class Board:
             "forecast_pfh": {k: value and value / ahead["duration_h"] for k, value in failures},
         }
 
+    def _next_steps(self) -> Document:
+        """The first that is due now is always among them, because the banner names it."""
+        pressing = [r for r in self.ranked if r["due"] and r["status"] in ("open", "accepted")]
+        page = page_of(pressing, size=_FEW - 1)
+        shown, at = page["entries"], self.assessment.at
+        first = next((r for r in pressing if datetime.fromisoformat(r["due"]) <= at), None)
+        if first and first not in shown:
+            shown = [*shown[:-1], first]
+        return page | {"entries": trimmed(shown)}
+
     def overview(self) -> Document:
         own, standings = self._document, self.standings
-        pressing = [r for r in self.ranked if r["due"] and r["status"] in ("open", "accepted")]
         # In the plant file's order, so that a card keeps its place when a state changes.
         cards = [name for name in own["systems"] if name in list(standings)[:_CARDS]]
         types = sorted(own["types"].items(), key=lambda each: -each[1]["components"])
@@ -105,7 +115,7 @@ class Board:
                 "count": len(standings),
                 "entries": [self.brief(name, curve=True) for name in cards],
             },
-            "recommendations": page_of(trimmed(pressing), size=_FEW - 1),
+            "recommendations": self._next_steps(),
             "down": page_of([row for row in self.component_rows if row["down_since"]], size=_FEW),
             "components": len(own["components"]),
             "types": [{"name": name, **figures} for name, figures in types[:_IMPORTANT]],

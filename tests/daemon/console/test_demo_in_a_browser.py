@@ -40,6 +40,7 @@ def test_a_failure_over_mqtt_appears_and_its_repair_is_accepted_without_a_reload
     expect(page.locator("h1")).not_to_contain_text("feedwater is down")
     demo.publish(now("DEA", "failure"))
     expect(page.locator("h1")).to_have_text("feedwater is down")
+    expect(page.locator(".verdict")).to_contain_text("First: Repair DEA.")
     expect(tab.panel("Down now").get_by_role("listitem").filter(has_text="DEA")).to_contain_text(
         "Failed"
     )

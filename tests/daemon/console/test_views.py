@@ -78,6 +78,14 @@ def test_only_a_new_single_point_is_marked_and_a_missed_target_is_said():
     }
 
 
+def test_the_first_job_that_is_due_is_on_the_overview_however_low_it_ranks():
+    board = board_of(one_system(dict.fromkeys("ABC", UNIT), LOGIC), [event(99, "failure")])
+    repair = board.ranked[0]
+    board.ranked = [repair | {"rank": n, "due": at(100 if n > 6 else 200)} for n in range(1, 9)]
+    shown = board.overview()["recommendations"]["entries"]
+    assert [own["rank"] for own in shown] == [1, 2, 3, 4, 7]
+
+
 def test_the_tornado_matches_the_closed_form_whatever_is_down_now():
     def down(a, c):
         pair, single = a / (1 + a) * 1e-3 / (1 + 1e-3), c / (1 + c)

@@ -160,8 +160,8 @@ function health({ events, observed_since: since }) {
 
 function view(content) {
   const { verdict, systems, warnings, at } = content;
-  const [first] = content.recommendations.entries;
-  const urgent = first && verdict.level !== "normal" && hoursBetween(at, first.due) <= 0;
+  const first = content.recommendations.entries.find((own) => hoursBetween(at, own.due) <= 0);
+  const urgent = first && verdict.level !== "normal";
   const rest = systems.count - systems.entries.length;
   return [
     h(
