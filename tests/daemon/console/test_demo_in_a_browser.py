@@ -45,6 +45,8 @@ def test_a_failure_over_mqtt_appears_and_its_repair_is_accepted_without_a_reload
         "Failed"
     )
     expect(tab.panel("What to do next").get_by_role("listitem").first).to_contain_text("Repair DEA")
+    expect(tab.panel("feedwater").locator(".figure").nth(1)).to_contain_text("Forecast misses it")
+    expect(tab.panel("feedwater")).to_contain_text("In the long run, the target is")
     tab.panel("feedwater").get_by_role("link", name="feedwater").click()
     expect(page.get_by_role("link", name="DEA: ✕ failed")).to_be_visible()
 

@@ -4,7 +4,7 @@ import { get } from "../daemon.js";
 import { h } from "../dom.js";
 import { availability, counted, duration, percent } from "../format.js";
 import { filtersOf } from "../parts/filters.js";
-import { standingBadge, targetDetail, targetText } from "../parts/forecast.js";
+import { forecastVerdict, longRunVerdict, standingBadge, targetText } from "../parts/forecast.js";
 import { empty, estimateCell, field, notice, panel, systemLink, table } from "../widgets.js";
 
 export function systemsPage(parameters) {
@@ -25,7 +25,14 @@ export function systemsPage(parameters) {
         (own) => estimateCell(own.forecast?.unreliability, percent),
         "number",
       ],
-      ["Target", (own) => [targetText(own.target), h("small", targetDetail(own.target))], "number"],
+      [
+        "Target",
+        (own) => [
+          targetText(own.target),
+          h("small", forecastVerdict(own)),
+          own.target && h("small", longRunVerdict(own.target)),
+        ],
+      ],
     ];
     const none = filters.values.search
       ? "No system has that in its name."

@@ -12,16 +12,27 @@ export function targetText(target) {
   return target.figure === "pfh" ? `PFH ${perHour(target.limit)}` : `PFD ${number(target.limit)}`;
 }
 
-export function targetDetail(target) {
+/** The forecast against the target, by the rule that makes a system "Off target". */
+export function forecastVerdict({ forecast, target, forecast_pfh: pfh }) {
   if (!target) return "the plant file sets none";
-  if (target.met === null) return "cannot be judged";
-  if (target.probability_met == null) return `${target.met ? "met" : "missed"} in the long run`;
-  // The odds are a share of draws, so they never show certainty.
-  const odds = Math.round(100 * target.probability_met);
-  return `${odds > 99 ? "> 99" : odds < 1 ? "< 1" : odds}\u00a0% likely to be met in the long run`;
+  const ahead = (target.figure === "pfh" ? pfh : forecast?.mean_unavailability)?.point;
+  if (ahead == null) return null;
+  if (ahead > target.limit) return badge("warning", "Forecast misses it");
+  // A forecast knows of no planned work that has yet to begin.
+  return `Forecast meets it${target.with_planned_work ? ", before planned work" : ""}`;
 }
 
-export function forecastFigures({ forecast, target, forecast_pfh: pfh }) {
+export function longRunVerdict(target) {
+  const told = (finding) => `In the long run, the target ${finding}.`;
+  if (target.met === null) return told("cannot be judged");
+  if (target.probability_met == null) return told(target.met ? "is met" : "is missed");
+  // The odds are a share of draws, so they never show certainty.
+  const odds = Math.round(100 * target.probability_met);
+  return told(`is ${odds > 99 ? "> 99" : odds < 1 ? "< 1" : odds}\u00a0% likely to be met`);
+}
+
+export function forecastFigures(own) {
+  const { forecast, target, forecast_pfh: pfh } = own;
   const span = `next ${duration(forecast.duration_h)}`;
   const down = forecast.mean_unavailability;
   const judged = {
@@ -29,14 +40,15 @@ export function forecastFigures({ forecast, target, forecast_pfh: pfh }) {
     pfd_avg: () => estimateFigure(`Mean PFD, ${span}`, down, number),
     unavailability: () => estimateFigure(`Availability, ${span}`, down, availability),
   };
-  return h(
-    "dl.figures",
+  const figures = h(
+    "dl.figures.forecast",
     judged[target?.figure ?? "unavailability"](),
     figure(
       `Target${target?.with_planned_work ? ", with planned work" : ""}`,
       targetText(target),
-      targetDetail(target),
+      forecastVerdict(own),
     ),
     estimateFigure("Chance of an outage", forecast.unreliability, percent),
   );
+  return [figures, target && h("p.hint", longRunVerdict(target))];
 }
