@@ -86,6 +86,16 @@ def test_the_first_job_that_is_due_is_on_the_overview_however_low_it_ranks():
     assert [own["rank"] for own in shown] == [1, 2, 3, 4, 7]
 
 
+def test_the_report_gives_the_record_with_planned_work_where_that_differs():
+    content = one_system(dict.fromkeys("ABC", UNIT), LOGIC)
+    events = [event(10, "failure", "C"), event(12, "repair", "C")]
+    assert "With planned work, the" not in report_page(board_of(content, events))
+    events += [event(20, "maintenance_start", "C"), event(25, "maintenance_end", "C")]
+    page = " ".join(report_page(board_of(content, events)).split())
+    assert "leaving out planned work" in page and "an availability of 98.0 %" in page
+    assert "With planned work, the availability on record is 93.0 %" in page
+
+
 def test_the_tornado_matches_the_closed_form_whatever_is_down_now():
     def down(a, c):
         pair, single = a / (1 + a) * 1e-3 / (1 + 1e-3), c / (1 + c)

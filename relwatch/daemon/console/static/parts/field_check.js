@@ -49,6 +49,15 @@ function comparisons(rows) {
   );
 }
 
+function onRecord(observed) {
+  const [plain, withWork] = [observed.availability, observed.availability_with_planned_work].map(
+    (share) => availability(1 - share),
+  );
+  const seen = `${counted(observed.outages, "outage")} in ${duration(observed.watched_h)}`;
+  const also = withWork === plain ? "" : ` With planned work it is ${withWork}.`;
+  return `On record, leaving out planned work: ${seen}, an availability of ${plain}.${also}`;
+}
+
 export function systemAgainstField({ observed, members }) {
   const rows = [
     { label: "Unavailability", against: observed?.against_design, format: number },
@@ -59,7 +68,7 @@ export function systemAgainstField({ observed, members }) {
     })),
   ];
   const hint = observed?.watched_h
-    ? `${counted(observed.outages, "outage")} in ${duration(observed.watched_h)} on record: an availability of ${availability(1 - observed.availability)}, without planned work.`
+    ? onRecord(observed)
     : "The record does not tell when the system as a whole was down.";
   const aside =
     members.count > members.entries.length &&
