@@ -57,7 +57,7 @@ function fleet({ types }) {
   return panel("Fleet", { hint }, types.length > 0 && table(columns, types));
 }
 
-function nextSteps({ recommendations: { count, entries }, at }) {
+function nextSteps({ recommendations: { entries }, at }) {
   const step = (own) =>
     h(
       "li",
@@ -73,12 +73,7 @@ function nextSteps({ recommendations: { count, entries }, at }) {
     );
   return panel(
     "What to do next",
-    {
-      aside: more(
-        address("maintenance"),
-        count > entries.length ? `All ${whole(count)}` : "Maintenance",
-      ),
-    },
+    { aside: more(address("maintenance"), "All recommendations") },
     entries.length ? rows(entries.map(step)) : empty("Nothing needs doing now."),
   );
 }
