@@ -47,6 +47,7 @@ def test_a_failure_over_mqtt_appears_and_its_repair_is_accepted_without_a_reload
     expect(tab.panel("What to do next").get_by_role("listitem").first).to_contain_text("Repair DEA")
     expect(tab.panel("feedwater").locator(".figure").nth(1)).to_contain_text("Forecast misses it")
     expect(tab.panel("feedwater")).to_contain_text("In the long run, the target is")
+    expect(tab.panel("feedwater")).to_contain_text("Chance of an outage, next 30 days")
     tab.panel("feedwater").get_by_role("link", name="feedwater").click()
     expect(page.get_by_role("link", name="DEA: ✕ failed")).to_be_visible()
 
@@ -125,6 +126,7 @@ def test_the_parts_of_a_rate_add_up_to_it(demo, tab):
         figures = tab.panel("Prior and posterior").or_(tab.panel("What the rate is made of"))
         *_, posterior, total = figures.locator("strong").all_inner_texts()
         assert total == posterior and total.endswith("/h")
+        expect(page.locator("main")).not_to_contain_text("/year")
 
 
 def test_every_page_draws_and_fits_a_tablet_with_nothing_from_elsewhere(demo, tab):

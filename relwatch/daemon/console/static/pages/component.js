@@ -2,7 +2,7 @@
 
 import { get } from "../daemon.js";
 import { h } from "../dom.js";
-import { day, duration, factor, hours, number, perHour, perYear, whole } from "../format.js";
+import { day, duration, factor, hours, number, perHour, whole } from "../format.js";
 import { adviceTable } from "../parts/advice.js";
 import { companion } from "../parts/companion.js";
 import { componentAgainstField } from "../parts/field_check.js";
@@ -48,7 +48,7 @@ function record(own) {
         own.unknown_h > 0 && `${hours(own.unknown_h)} more are unknown`,
       ),
       figure("Downtime", hours(own.downtime_h), planned),
-      estimateFigure("Failure rate", own.failure_rate, perYear),
+      estimateFigure("Failure rate", own.failure_rate, perHour),
       estimateFigure(
         `Failures expected, next ${duration(own.horizon_h)}`,
         own.predicted_failures,

@@ -48,7 +48,7 @@ export function forecastFigures(own) {
       targetText(target),
       forecastVerdict(own),
     ),
-    estimateFigure("Chance of an outage", forecast.unreliability, percent),
+    estimateFigure(`Chance of an outage, ${span}`, forecast.unreliability, percent),
   );
   return [figures, target && h("p.hint", longRunVerdict(target))];
 }

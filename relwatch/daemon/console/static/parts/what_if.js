@@ -71,7 +71,7 @@ function outageFigures({ budget, added_downtime_h: downtime, added_failure_proba
 function comparison({ baseline, scenario }, horizon) {
   const rows = [
     [`Downtime, next ${duration(horizon)}`, "downtime_h", hours],
-    ["Chance of an outage", "unreliability", percent],
+    [`Chance of an outage, next ${duration(horizon)}`, "unreliability", percent],
     ["Long-run availability", "long_run_unavailability", availability],
   ];
   const of =
