@@ -9,7 +9,7 @@ import shlex
 import pytest
 
 from relwatch.daemon.report.plots import risk_plot
-from relwatch.daemon.report.wording import availability, interval, number, percent
+from relwatch.daemon.report.wording import availability, cost, interval, number, percent
 from tests.support.plants import at, command, one_system, part
 
 
@@ -66,3 +66,16 @@ def test_no_risk_is_rounded_away():
         "to",
         "99.90",
     ]
+
+
+@pytest.mark.parametrize(
+    ("low", "high", "unit", "told"),
+    [
+        (1.51e-3, 820.4, "EUR", "< 0.01 to 820 EUR"),
+        (-12, 1.234e7, "EUR", "−12 to 12,300,000 EUR"),
+        (0.209, 2.78, "h", "0.209 to 2.78 h"),
+        (1e-3, 2.78, "h", "3.6 s to 2.78 h"),
+    ],
+)
+def test_a_cost_has_its_unit_and_no_power_of_ten(low, high, unit, told):
+    assert interval({"p05": low, "p95": high}, cost(unit)).split() == told.split()

@@ -33,6 +33,7 @@ def report_page(board: Board, file_sha256: str | None = None) -> str:
         **wording.FORMATS,
         "point": wording.point,
         "interval": wording.interval,
+        "cost_in": wording.cost,
         "local": local,
         "counted": counted,
     }

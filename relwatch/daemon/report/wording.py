@@ -64,6 +64,20 @@ def part_of_whole(part: float) -> str:
     return f"<{_SPACE}0.1{_SPACE}%" if 0 < part < 0.001 else f"{100 * part:.1f}{_SPACE}%"
 
 
+def cost(unit: str) -> Format:
+    """Money, or downtime where the unit is `h`. Neither is written with a power of ten."""
+
+    def written(value: float) -> str:
+        seconds = unit == "h" and abs(value) < 0.01
+        amount, least, shown = (value * 3600, 1, "s") if seconds else (value, 0.01, unit)
+        if 0 < amount < least:
+            return f"<{_SPACE}{least}{_SPACE}{shown}"
+        rounded = 0 if abs(amount) < least else float(f"{amount:.3g}")
+        return f"{f'{rounded:,.15g}'.replace('-', '−')}{_SPACE}{shown}"
+
+    return _or_dash(written)
+
+
 FORMATS: Mapping[str, Format] = {
     "number": number,
     "whole": _or_dash(lambda value: f"{value:,.0f}"),
@@ -78,18 +92,22 @@ FORMATS: Mapping[str, Format] = {
 }
 
 
-def point(estimate: Document, name: str) -> str:
+def _format(name: str | Format) -> Format:
+    return FORMATS[name] if isinstance(name, str) else name
+
+
+def point(estimate: Document, name: str | Format) -> str:
     """A simulation gives only a bound for what is too rare for its runs."""
-    bound, value = estimate.get("bound"), FORMATS[name](estimate["point"])
+    bound, value = estimate.get("bound"), _format(name)(estimate["point"])
     if bound is None:
         return value
     return f"{'<' if (bound == 'upper') != (name == 'availability') else '>'}{_SPACE}{value}"
 
 
-def interval(estimate: Document, name: str) -> str:
+def interval(estimate: Document, name: str | Format) -> str:
     ends = [estimate.get("p05"), estimate.get("p95")]
     if ends[0] is None or ends[0] == ends[1]:
         return ""
-    low, high = map(FORMATS[name], reversed(ends) if name == "availability" else ends)
+    low, high = map(_format(name), reversed(ends) if name == "availability" else ends)
     unit = _SPACE + high.rpartition(_SPACE)[2]
     return f"{low.removesuffix(unit)} to {high}"

@@ -18,6 +18,7 @@ PAGES = (
     "maintenance",
     "events",
 )
+RAW = r"undefined|NaN|null|\[object|Stagger_tests|×10\S+ to \S+\sEUR"
 
 
 @pytest.fixture(scope="module")
@@ -139,9 +140,7 @@ def test_every_page_draws_and_fits_a_tablet_with_nothing_from_elsewhere(demo, ta
         tab.settled()
         charts[place] = page.locator(".chart").count()
         assert page.evaluate("document.documentElement.scrollWidth") <= 768, place
-        assert not re.search(r"undefined|NaN|null|\[object", page.locator("body").inner_text()), (
-            place
-        )
+        assert not re.search(RAW, page.locator("body").inner_text()), place
     assert charts[""] == 2 and charts["components/FWP-B"] >= 2 and charts["maintenance"] == 1
     expect(page.locator("html")).to_have_attribute("data-theme", "dark")
     page.get_by_label("Theme").select_option("light")

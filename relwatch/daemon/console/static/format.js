@@ -34,6 +34,17 @@ export const perHour = withUnit("/h");
 export const perYear = defined((perH) => `${number(perH * YEAR_H)}\u00a0/year`);
 export const factor = defined((value) => `${number(value)}\u00a0×`);
 
+/** Money, or downtime where the unit is `h`. Neither is written with a power of ten. */
+export const cost = (unit) =>
+  defined((value) => {
+    const seconds = unit === "h" && Math.abs(value) < 0.01;
+    const [amount, least, shown] = seconds ? [value * 3600, 1, "s"] : [value, 0.01, unit];
+    if (amount > 0 && amount < least) return `<\u00a0${least}\u00a0${shown}`;
+    const rounded = Math.abs(amount) < least ? 0 : amount;
+    const digits = rounded.toLocaleString("en", { maximumSignificantDigits: 3 });
+    return `${digits.replace("-", "−")}\u00a0${shown}`;
+  });
+
 /** Nothing short of certainty is rounded up to 100 %. */
 export const percent = defined((share) => {
   if (share >= 0.9995 && share < 1 - 1e-12) return ">\u00a099.9\u00a0%";

@@ -2,15 +2,7 @@
 
 import { post } from "../daemon.js";
 import { h } from "../dom.js";
-import {
-  counted,
-  duration,
-  hoursBetween,
-  interval,
-  minute,
-  sentence,
-  withUnit,
-} from "../format.js";
+import { cost, counted, duration, hoursBetween, interval, minute, sentence } from "../format.js";
 import {
   badge,
   bullets,
@@ -43,7 +35,7 @@ function benefitCell({ benefit, benefit_unit: unit, benefit_h: downtime }) {
     unit === "h"
       ? null
       : downtime.point > 0 && h("small", `${duration(downtime.point)} of downtime`);
-  return [withUnit(unit)(benefit.point), h("small", interval(benefit, withUnit(unit))), also];
+  return [cost(unit)(benefit.point), h("small", interval(benefit, cost(unit))), also];
 }
 
 function decided({ status, decision }) {

@@ -2,14 +2,16 @@
 
 import { chart, literal } from "../charts.js";
 import { h } from "../dom.js";
-import { duration, hoursBetween, later, minute, sentence, wallClock } from "../format.js";
+import { duration, hoursBetween, later, minute, sentence, wallClock, words } from "../format.js";
 import { badge, bullets, componentLink, empty, notice, panel, table } from "../widgets.js";
 
 const MOST_DRAWN = 25;
 const MOST_LISTED = 100;
 
-const label = (job) => `${sentence(job.action)} ${job.component}`;
-const linked = (job) => [`${sentence(job.action)} `, componentLink(job.component)];
+const work = ({ action }) =>
+  action === "stagger_tests" ? "Staggered test of" : sentence(words(action));
+const label = (job) => `${work(job)} ${job.component}`;
+const linked = (job) => [`${work(job)} `, componentLink(job.component)];
 
 function timeline({ at, horizon_h: horizon, windows }, jobs) {
   const spanH = 1.02 * Math.max(horizon, ...jobs.map((job) => hoursBetween(at, job.end)));
