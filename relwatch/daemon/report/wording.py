@@ -1,8 +1,11 @@
 """Numbers with their units, written as the console writes them."""
 
 import math
+import re
 from collections.abc import Callable, Mapping
 from functools import wraps
+
+from markupsafe import Markup
 
 from relwatch.adapters.messages.results import Document
 
@@ -11,6 +14,7 @@ Format = Callable[[float | None], str]
 _YEAR_H = 8760
 _RAISED = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 _SPACE = "\N{NO-BREAK SPACE}"
+_HYPHENATED = re.compile(r"(?<!\S)(?=\S+-\S)(\S{3,24})(?!\S)")
 
 
 def _or_dash(written: Callable[[float], str]) -> Format:
@@ -111,3 +115,9 @@ def interval(estimate: Document, name: str | Format) -> str:
     low, high = map(_format(name), reversed(ends) if name == "availability" else ends)
     unit = _SPACE + high.rpartition(_SPACE)[2]
     return f"{low.removesuffix(unit)} to {high}"
+
+
+def unbroken(text: str) -> Markup:
+    """No line ends at the hyphen of a tag or a date, unless it is too long for a column."""
+    kept, parts = Markup('<span class="tight">{}</span>'), _HYPHENATED.split(text)
+    return Markup().join(kept.format(own) if place % 2 else own for place, own in enumerate(parts))

@@ -138,6 +138,9 @@ def test_every_page_draws_and_fits_a_tablet_with_nothing_from_elsewhere(demo, ta
         page = tab.open(demo, place)
         expect(page.locator("[aria-current]")).to_have_attribute("href", f"#/{place.split('/')[0]}")
         tab.settled()
+        if not place:
+            assert tab.panel("Down now").bounding_box()["y"] < 400
+            assert tab.panel("Alerts").bounding_box()["y"] < 400
         charts[place] = page.locator(".chart").count()
         assert page.evaluate("document.documentElement.scrollWidth") <= 768, place
         assert not re.search(RAW, page.locator("body").inner_text()), place

@@ -8,11 +8,23 @@ import { interval, sentence, whole, words } from "./format.js";
 const SIGNS = { alarm: "✕", warning: "▲", planned: "◆", unknown: "?", normal: "" };
 const LEVELS = { failed: "alarm", maintenance: "planned", unknown: "unknown", up: "normal" };
 
+/** A longer word has to be free to break, or it would widen its column. */
+const LONGEST_UNBROKEN = 24;
+
+/** Text in which no line ends at the hyphen of a tag or a date. */
+export function unbroken(text) {
+  if (typeof text !== "string") return text;
+  const isKept = (part) => /\S-\S/.test(part) && part.length <= LONGEST_UNBROKEN;
+  // Odd places hold the words with a hyphen.
+  const parts = text.split(/(?<!\S)(?=\S+-)(\S+)/);
+  return parts.map((part, i) => (i % 2 && isKept(part) ? h("span.unbroken", part) : part));
+}
+
 export const address = (page, name, parameters = {}) =>
   `#/${page}${name == null ? "" : `/${encodeURIComponent(name)}`}${query(parameters)}`;
-export const systemLink = (name) => h("a", { href: address("systems", name) }, name);
+export const systemLink = (name) => h("a", { href: address("systems", name) }, unbroken(name));
 export const componentLink = (name, label = name) =>
-  h("a", { href: address("components", name) }, label);
+  h("a", { href: address("components", name) }, unbroken(label));
 export const joined = (parts, between = ", ") => parts.map((part, i) => [i > 0 && between, part]);
 
 export function badge(level, text) {
@@ -33,17 +45,17 @@ export function panel(title, { aside, wide, hint } = {}, ...content) {
     "section.panel",
     { class: wide && "wide", "aria-label": title },
     h("header", h("h2", title), aside && h("div.aside", aside)),
-    hint && h("p.hint", hint),
+    hint && h("p.hint", unbroken(hint)),
     content,
   );
 }
 
 export const empty = (...content) => h("p.empty", content);
-export const quiet = (...content) => h("span.quiet", content);
+export const quiet = (...content) => h("span.quiet", content.map(unbroken));
 export const bullets = (entries) =>
   h(
     "ul.bullets",
-    entries.map((entry) => h("li", entry)),
+    entries.map((entry) => h("li", unbroken(entry))),
   );
 
 export function figure(label, value, detail) {
@@ -68,7 +80,7 @@ export function bar(share, text) {
 export function table(columns, rows, { key, rowClass } = {}) {
   const shown = columns.filter(Boolean);
   const cells = (row, place) =>
-    shown.map(([, cell, kind]) => h("td", { class: kind }, cell(row, place)));
+    shown.map(([, cell, kind]) => h("td", { class: kind }, unbroken(cell(row, place))));
   return h(
     "div.scrolls",
     h(

@@ -28,6 +28,7 @@ import {
   stateBadge,
   systemLink,
   table,
+  unbroken,
 } from "../widgets.js";
 
 const SEVERITIES = { critical: "alarm", warning: "warning", info: "normal" };
@@ -42,7 +43,7 @@ function systemCard(own, at) {
     h("header", h("h2", systemLink(own.name)), standingBadge(own.standing)),
     own.forecast && forecastFigures(own),
     own.forecast?.curve.time_h.length > 0 && riskChart(own.name, own, at, 230),
-    h("p.hint", own.standing.reason),
+    h("p.hint", unbroken(own.standing.reason)),
   );
 }
 
@@ -67,7 +68,7 @@ function nextSteps({ recommendations: { entries }, at }) {
         "div.grows",
         headline(own),
         own.status === "accepted" && quiet(" · accepted"),
-        h("small", own.reason),
+        h("small", unbroken(own.reason)),
       ),
       h("span.rank", dueText(own, at)),
     );
@@ -104,7 +105,7 @@ function alerts({ alerts: { count, entries }, now }) {
   const row = (own) => {
     const lasted = quiet(` for ${duration(Math.max(hoursBetween(own.since, now), 0))}`);
     const heading = h("p", badge(SEVERITIES[own.severity], sentence(words(own.kind))), lasted);
-    return h("li", { key: own.id }, h("div.grows", heading, h("small", own.summary)));
+    return h("li", { key: own.id }, h("div.grows", heading, h("small", unbroken(own.summary))));
   };
   const aside =
     count > entries.length &&
@@ -163,12 +164,13 @@ function view(content) {
       "div.verdict",
       notice(
         verdict.level,
-        h("h1", verdict.label),
-        h("p", urgent && ["First: ", headline(first), ". "], verdict.reason),
+        h("h1", unbroken(verdict.label)),
+        h("p", urgent && ["First: ", headline(first), ". "], unbroken(verdict.reason)),
       ),
     ),
     h(
-      "div.with-side",
+      "div.overview",
+      h("div.present", downNow(content), alerts(frame.pulse)),
       h(
         "div.stack",
         !content.is_fleet
@@ -188,7 +190,7 @@ function view(content) {
         nextSteps(content),
         warnings.length > 0 && panel("Doubts about the input", {}, bullets(warnings)),
       ),
-      h("div.stack", downNow(content), alerts(frame.pulse), health(content)),
+      health(content),
     ),
   ];
 }

@@ -5,7 +5,16 @@ import { h } from "../dom.js";
 import { availability, counted, duration, percent } from "../format.js";
 import { filtersOf } from "../parts/filters.js";
 import { forecastVerdict, longRunVerdict, standingBadge, targetText } from "../parts/forecast.js";
-import { empty, estimateCell, field, notice, panel, systemLink, table } from "../widgets.js";
+import {
+  empty,
+  estimateCell,
+  field,
+  notice,
+  panel,
+  systemLink,
+  table,
+  unbroken,
+} from "../widgets.js";
 
 export function systemsPage(parameters) {
   const filters = filtersOf("systems", parameters);
@@ -14,7 +23,7 @@ export function systemsPage(parameters) {
     const span = `next ${duration(horizon)}`;
     const columns = [
       ["System", (own) => h("strong", systemLink(own.name))],
-      ["State", (own) => [standingBadge(own.standing), h("small", own.standing.reason)]],
+      ["State", (own) => [standingBadge(own.standing), h("small", unbroken(own.standing.reason))]],
       [
         `Availability, ${span}`,
         (own) => estimateCell(own.forecast?.mean_unavailability, availability),

@@ -12,12 +12,13 @@ import {
   quiet,
   systemLink,
   table,
+  unbroken,
 } from "../widgets.js";
 import { question } from "./question.js";
 
 export function headline({ headline: action, component, components }) {
   const subject = components.includes(component) ? componentLink(component) : component;
-  return h("strong", `${action} `, subject);
+  return h("strong", `${action} `, unbroken(subject));
 }
 
 export function dueText({ due, action }, at) {
@@ -53,7 +54,7 @@ function explained(own) {
   ];
   return [
     headline(own),
-    h("p", own.reason),
+    h("p", unbroken(own.reason)),
     decided(own),
     (grounds.length > 0 || systems) &&
       h("details", h("summary", "Evidence"), bullets([...grounds, systems].filter(Boolean))),
@@ -65,7 +66,7 @@ const decisionTitle = ({ own, decision }) =>
 
 function decisionFields({ own, decision }) {
   return [
-    h("p.hint", own.reason),
+    h("p.hint", unbroken(own.reason)),
     decision === "defer" &&
       field("Until", h("input", { name: "until", type: "datetime-local", required: true })),
     field("Note", h("input", { name: "note", autocomplete: "off" })),
