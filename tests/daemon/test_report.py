@@ -9,7 +9,14 @@ import shlex
 import pytest
 
 from relwatch.daemon.report.plots import risk_plot
-from relwatch.daemon.report.wording import availability, cost, interval, number, percent, unbroken
+from relwatch.daemon.report.wording import (
+    around_tags,
+    availability,
+    cost,
+    interval,
+    number,
+    percent,
+)
 from tests.support.plants import at, command, one_system, part
 
 
@@ -81,8 +88,6 @@ def test_a_cost_has_its_unit_and_no_power_of_ten(low, high, unit, told):
     assert interval({"p05": low, "p95": high}, cost(unit)).split() == told.split()
 
 
-def test_tags_and_dates_are_kept_on_one_line_and_stay_text():
-    assert unbroken("<b> <i>-B by 2027-01-03") == (
-        '&lt;b&gt; <span class="tight">&lt;i&gt;-B</span> by <span class="tight">2027-01-03</span>'
-    )
-    assert "span" not in unbroken("long-" * 6)
+def test_tags_and_dates_are_kept_on_one_line():
+    parts = around_tags(f"Test FCV-B by 2027-01-03 - or {'long-' * 6}")
+    assert parts[1::2] == ["FCV-B", "2027-01-03"]

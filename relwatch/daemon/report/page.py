@@ -34,7 +34,7 @@ def report_page(board: Board, file_sha256: str | None = None) -> str:
         "point": wording.point,
         "interval": wording.interval,
         "cost_in": wording.cost,
-        "unbroken": wording.unbroken,
+        "around_tags": wording.around_tags,
         "local": local,
         "counted": counted,
     }

@@ -5,8 +5,6 @@ import re
 from collections.abc import Callable, Mapping
 from functools import wraps
 
-from markupsafe import Markup
-
 from relwatch.adapters.messages.results import Document
 
 Format = Callable[[float | None], str]
@@ -117,7 +115,6 @@ def interval(estimate: Document, name: str | Format) -> str:
     return f"{low.removesuffix(unit)} to {high}"
 
 
-def unbroken(text: str) -> Markup:
-    """No line ends at the hyphen of a tag or a date, unless it is too long for a column."""
-    kept, parts = Markup('<span class="tight">{}</span>'), _HYPHENATED.split(text)
-    return Markup().join(kept.format(own) if place % 2 else own for place, own in enumerate(parts))
+def around_tags(text: str) -> list[str]:
+    """Odd places hold the tags and dates, short of those too long to fit a column unbroken."""
+    return _HYPHENATED.split(text)
