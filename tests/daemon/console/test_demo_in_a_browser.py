@@ -47,7 +47,7 @@ def test_a_failure_over_mqtt_appears_and_its_repair_is_accepted_without_a_reload
     )
     expect(tab.panel("What to do next").get_by_role("listitem").first).to_contain_text("Repair DEA")
     expect(tab.panel("feedwater").locator(".figure").nth(1)).to_contain_text("Forecast misses it")
-    expect(tab.panel("feedwater")).to_contain_text("In the long run, the target is")
+    expect(tab.panel("feedwater")).to_contain_text("Target in the long run:")
     expect(tab.panel("feedwater")).to_contain_text("Chance of an outage, next 30 days")
     tab.panel("feedwater").get_by_role("link", name="feedwater").click()
     expect(page.get_by_role("link", name="DEA: ✕ failed")).to_be_visible()

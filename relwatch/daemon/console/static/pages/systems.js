@@ -20,7 +20,7 @@ export function systemsPage(parameters) {
   const filters = filtersOf("systems", parameters);
 
   function view({ systems, unsolved, horizon_h: horizon }) {
-    const span = `next ${duration(horizon)}`;
+    const span = `next\u00a0${duration(horizon)}`;
     const columns = [
       ["System", (own) => h("strong", systemLink(own.name))],
       ["State", (own) => [standingBadge(own.standing), h("small", unbroken(own.standing.reason))]],
@@ -39,7 +39,7 @@ export function systemsPage(parameters) {
         (own) => [
           targetText(own.target),
           h("small", forecastVerdict(own)),
-          own.target && h("small", longRunVerdict(own.target)),
+          own.target && h("small", `Long run: ${longRunVerdict(own.target)}`),
         ],
       ],
     ];

@@ -23,17 +23,16 @@ export function forecastVerdict({ forecast, target, forecast_pfh: pfh }) {
 }
 
 export function longRunVerdict(target) {
-  const told = (finding) => `In the long run, the target ${finding}.`;
-  if (target.met === null) return told("cannot be judged");
-  if (target.probability_met == null) return told(target.met ? "is met" : "is missed");
+  if (target.met === null) return "cannot be judged";
+  if (target.probability_met == null) return target.met ? "met" : "missed";
   // The odds are a share of draws, so they never show certainty.
   const odds = Math.round(100 * target.probability_met);
-  return told(`is ${odds > 99 ? "> 99" : odds < 1 ? "< 1" : odds}\u00a0% likely to be met`);
+  return `${odds > 99 ? "> 99" : odds < 1 ? "< 1" : odds}\u00a0% likely to be met`;
 }
 
 export function forecastFigures(own) {
   const { forecast, target, forecast_pfh: pfh } = own;
-  const span = `next ${duration(forecast.duration_h)}`;
+  const span = `next\u00a0${duration(forecast.duration_h)}`;
   const down = forecast.mean_unavailability;
   const judged = {
     pfh: () => estimateFigure(`PFH, ${span}`, pfh, perHour),
@@ -50,5 +49,5 @@ export function forecastFigures(own) {
     ),
     estimateFigure(`Chance of an outage, ${span}`, forecast.unreliability, percent),
   );
-  return [figures, target && h("p.hint", longRunVerdict(target))];
+  return [figures, target && h("p.hint", `Target in the long run: ${longRunVerdict(target)}.`)];
 }

@@ -94,10 +94,9 @@ const JOB_COLUMNS = [
     "Due",
     (own) => [
       minute(own.due),
-      " ",
       own.late_h >= 24 &&
         own.action !== "repair" &&
-        badge("warning", `${duration(own.late_h)} late`),
+        h("div", badge("warning", `${duration(own.late_h)} late`)),
     ],
     "tight",
   ],
