@@ -62,6 +62,12 @@ class Alerting:
     def active(self) -> list[Alert]:
         return machine.active(self._store.state)
 
+    def lasting_first(self) -> list[tuple[Alert, bool]]:
+        """The active alerts, each with whether it is clearing. Those that are come last."""
+        state = self._store.state
+        marked = [(own, state[own.id].clear_since is not None) for own in machine.active(state)]
+        return sorted(marked, key=lambda own: own[1])
+
     def overview(self) -> Overview:
         return Overview(
             self.active,

@@ -67,6 +67,8 @@ def _frame(parts: Parts) -> APIRouter:
         result, plant = await parts.cycle.latest(0), parts.cycle.assessor.plant
         alerting = parts.outputs["alerts"]
         assert isinstance(alerting, Alerting)
+        alerts = page_of(alerting.lasting_first(), size=_ALERTS_SHOWN)
+        entries = [document(own) | {"clearing": clearing} for own, clearing in alerts["entries"]]
         return JSONResponse(
             {
                 "now": iso(clock.now()),
@@ -76,7 +78,7 @@ def _frame(parts: Parts) -> APIRouter:
                 "caller": access.caller_of(request)._asdict() if http.holders else None,
                 "at": result and result.document["at"],
                 "stale": result and result.assessment.stale,
-                "alerts": document(page_of(alerting.active, size=_ALERTS_SHOWN)),
+                "alerts": alerts | {"entries": entries},
                 "status": await asyncio.to_thread(status_of, parts),
             }
         )

@@ -48,6 +48,9 @@ def test_events_are_logged_found_and_retracted_by_hand(daemon, tab):
     server = daemon(PAIR | {"timezone": "Asia/Tokyo"}).ready()
     server.post([event(1, "failure", outage="wo-1"), event(2, "failure", "B", note="100% dry")])
     server.until(lambda result: result["events"] == 2)
+    tab.open(server)
+    alerts = tab.panel("Alerts").get_by_role("listitem")
+    expect(alerts.first).to_contain_text("System down for")
     page, log = tab.open(server, "events"), tab.panel("Log an event")
 
     def enter(what, component, **fields):
@@ -62,6 +65,10 @@ def test_events_are_logged_found_and_retracted_by_hand(daemon, tab):
     expect(log).to_contain_text("Logged: repair of A at 2024-01-01 13:00")
     result = server.until(lambda result: result["components"]["A"]["state"] == "up")
     assert result["components"]["A"]["downtime_h"] == 3
+    tab.open(server)
+    expect(alerts.first).to_contain_text("Redundancy lost for")
+    expect(alerts.last).to_contain_text("clearing")
+    tab.open(server, "events")
     for what, component, refusal in [
         ("Repair", "A", "no open failure"),
         ("Failure", "B", "already on record as down"),

@@ -104,7 +104,8 @@ function downNow({ down: { count, entries }, components, at }) {
 function alerts({ alerts: { count, entries }, now }) {
   const row = (own) => {
     const lasted = quiet(` for ${duration(Math.max(hoursBetween(own.since, now), 0))}`);
-    const heading = h("p", badge(SEVERITIES[own.severity], sentence(words(own.kind))), lasted);
+    const kind = badge(own.clearing ? "normal" : SEVERITIES[own.severity], sentence(words(own.kind)));
+    const heading = h("p", kind, own.clearing ? quiet(" clearing") : lasted);
     return h("li", { key: own.id }, h("div.grows", heading, h("small", unbroken(own.summary))));
   };
   const aside =
@@ -112,7 +113,7 @@ function alerts({ alerts: { count, entries }, now }) {
     h("a", { href: "api/v1/alerts" }, `${entries.length} of ${whole(count)}`);
   return panel(
     "Alerts",
-    { aside, hint: count > 0 && "Each stays for a while after its cause has gone." },
+    { aside, hint: entries.some((own) => own.clearing) && "Clearing: its cause has gone." },
     count ? rows(entries.map(row)) : empty("No alert is active."),
   );
 }
