@@ -44,7 +44,7 @@ def sample_of(header: Header, rows: Iterable[tuple[str, Sequence[str]]], plain: 
         except ValueError as error:
             problems.append(f"{where}: {error}")
     if more := problems[_PROBLEMS_SHOWN:]:
-        problems[_PROBLEMS_SHOWN:] = [f"There are {counted(len(more), 'more bad row')}."]
+        problems[_PROBLEMS_SHOWN:] = [f"And {counted(len(more), 'more bad row')}."]
     if problems:
         raise InputError("\n".join(problems))
     time, event, entry, count, celsius = np.reshape(found, (-1, 5)).T
