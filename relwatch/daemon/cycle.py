@@ -11,7 +11,7 @@ from dataclasses import dataclass, replace
 from typing import Protocol, runtime_checkable
 
 from relwatch.adapters.messages.results import Document, document, to_json
-from relwatch.daemon import clock
+from relwatch.daemon import clock, memory
 from relwatch.daemon.journal import ledger_file
 from relwatch.daemon.journal.journal import Journal
 from relwatch.daemon.journal.ledger import Ledger
@@ -195,6 +195,8 @@ class Cycle:
         with self._right_of_way:
             self._prompter = Prompter(assessment, self._ledger, self._prompter)
         self._publish(assessment)
+        with self._right_of_way:
+            memory.release()
         far_behind = self._ledger.position - self._saved_position > _QUICKLY_READ
         if time.monotonic() > self._saved + _SAVE_EVERY_S[far_behind]:
             self.save()

@@ -1,0 +1,17 @@
+"""Gives back what an assessment has used."""
+
+import ctypes
+import gc
+import sys
+
+_trim = getattr(ctypes.CDLL(None), "malloc_trim", None) if sys.platform == "linux" else None
+
+
+def release() -> None:
+    """Large arrays hang on a few cycles, too few to set the collector off.
+
+    And glibc keeps what each thread has freed, so that a process grows with no leak.
+    """
+    gc.collect()
+    if _trim is not None:
+        _trim(0)
