@@ -9,10 +9,9 @@ install: $(VENV)/.installed
 demo: install
 	$(BIN)/relwatch demo $(DEMO_FLAGS)
 
-# Idle BLAS threads spin, which doubles the cost of each of the many processes that tests start.
+# Idle BLAS threads spin, which adds to the cost of each of the many processes that tests start.
 test: export OPENBLAS_NUM_THREADS = 1
 test: lint
-	$(BIN)/python -m compileall -q relwatch
 	$(BIN)/pytest -n 3 --dist worksteal $(TEST_FLAGS)
 
 lint: $(VENV)/.tools-installed

@@ -10,6 +10,7 @@ from pathlib import Path
 import pytest
 
 import relwatch
+from tests.support.forks import forked
 
 START = datetime(2024, 1, 1, tzinfo=UTC)
 
@@ -58,13 +59,14 @@ def assessed(content, events, hours, draws=0, **options):
     return relwatch.assess(plant, events, at=at(hours), draws=draws, **options)
 
 
-def command(*arguments, status=0, **options):
-    done = subprocess.run(
-        [sys.executable, "-m", "relwatch", *map(str, arguments)],
-        capture_output=True,
-        encoding="utf-8",
-        **options,
-    )
+def command(*arguments, status=0, cwd=".", **options):
+    """With `options` for subprocess.run, it starts from nothing."""
+    words = list(map(str, arguments))
+    if options:
+        start = [sys.executable, "-m", "relwatch", *words]
+        done = subprocess.run(start, capture_output=True, encoding="utf-8", cwd=cwd, **options)
+    else:
+        done = forked(words, Path(cwd).absolute())
     assert "Traceback" not in done.stderr, done.stderr
     assert done.returncode == status, done.stderr
     return done
