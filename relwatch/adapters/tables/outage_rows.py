@@ -85,7 +85,7 @@ class _Spans:
     """Start and end of the rows that do not simply state two instants in order."""
 
     def __init__(self, parsing: Parsing) -> None:
-        self._reading, header = parsing, parsing.header
+        self._parsing, header = parsing, parsing.header
         self._durations, self._units = parsing.column("duration"), parsing.column("unit")
         self._starts, self._ends = parsing.column("start"), parsing.column("end")
         self._mark = parsing.decimal_mark([self._durations])
@@ -94,7 +94,7 @@ class _Spans:
         self.overnight: list[Row] = []
 
     def of(self, number: int, start: Time, end: Time) -> tuple[Instant, Instant]:
-        parsing, length = self._reading, None
+        parsing, length = self._parsing, None
         if text := self._durations[number]:
             length = numbers.duration(text, self._units[number] or self._unit, self._mark)
         pairs = product(_choices(start), _choices(end))

@@ -28,9 +28,7 @@ class Forecaster:
 
         Of the modes `apart`, only the shocks are counted.
         """
-        unrated = {Parameter(Role.FAILURE_RATE, mode): Posterior(0.0) for mode in apart}
-        self._learned, self._laws = learned, {**(laws or learned.posteriors), **unrated}
-        self._apart = apart
+        self._learned, self._laws, self._apart = learned, laws or learned.posteriors, apart
         self._peers = defaultdict(list)
         for name, component in learned.stated.components.items():
             self._peers[component.type or (name,)].append(learned.record.components[name])
@@ -64,7 +62,7 @@ class Forecaster:
 
     def _aged(self, name: str, mode: Mode, uptime_h: float) -> float:
         """The hazard that the life laws of a part which is never repaired add in that time."""
-        if not mode.life or not uptime_h or mode.name in self._apart:
+        if not mode.life or not uptime_h:
             return 0.0
         age = self._learned.service(name).of_modes[mode.name]
         ages_h = age.hours + np.array([0, uptime_h * age.pace])
@@ -82,13 +80,15 @@ class Forecaster:
             for mode in plant.components[name].modes:
                 rate = self._learned.rates[mode.name]
                 law, load = self._laws[Parameter(Role.FAILURE_RATE, mode.name)], rate.evidence.load
+                if apart := mode.name in self._apart:
+                    law = Posterior(0.0)
                 used = (
                     1 if mode.wears else load.duty_factor(load.present_share) / load.modelled_duty
                 )
                 expected = law.mean * used * uptime_h
                 if mode.repair_time.mean == math.inf and not mode.wears:
                     shape = min(law.shape, 1e12)
-                    aged = self._aged(name, mode, uptime_h)
+                    aged = 0.0 if apart else self._aged(name, mode, uptime_h)
                     mean -= math.expm1(-shape * math.log1p(expected / shape) - aged)
                     continue
                 mean += expected

@@ -100,7 +100,8 @@ def service_of(component: Component, record: Record, deaths: Iterable[Failure]) 
         ]
         if failed is not None and watched and watched[-1][1] != failed:
             unwatched = clock(failed) - clock(watched[-1][1])
-            watched += [(failed, failed)] * (unwatched <= _BRIEF * (clock(failed) - clock(born)))
+            if unwatched <= _BRIEF * (clock(failed) - clock(born)):
+                watched.append((failed, failed))
         rows += [
             ((clock(end) - clock(born)) / HOUR, end == failed, (clock(begins) - clock(born)) / HOUR)
             for begins, end in watched
