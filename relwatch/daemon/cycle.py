@@ -8,6 +8,7 @@ import time
 from collections.abc import Iterable
 from contextlib import suppress
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Protocol, runtime_checkable
 
 from relwatch.adapters.messages.results import Document, document, to_json
@@ -16,6 +17,7 @@ from relwatch.daemon.journal import ledger_file
 from relwatch.daemon.journal.journal import Journal
 from relwatch.daemon.journal.ledger import Ledger
 from relwatch.daemon.prompt import Prompt, Prompter
+from relwatch.daemon.redaction import Redact
 from relwatch.daemon.solving import Solving
 from relwatch.models.assessment.assessor import Assessor, Options
 from relwatch.models.assessment.results import Assessment
@@ -88,7 +90,8 @@ class Cycle:
         journal: Journal,
         options: Options,
         outputs: Iterable[Taker],
-        limit_s: float = 60,
+        limit_s: float,
+        redact: Redact,
     ) -> None:
         self.assessor, self._journal, self._outputs = assessor, journal, outputs
         self.options = options
@@ -100,8 +103,9 @@ class Cycle:
         self._next_event: Instant = NEVER
         self._latest: Result | None = None
         self._failure: str | None = None
-        self._limit_s, self._right_of_way = limit_s, threading.Lock()
-        self._solving = assessor, Solving(limit_s, self._right_of_way)
+        self._redact, self._right_of_way = redact, threading.Lock()
+        self._new_solving = partial(Solving, limit_s, self._right_of_way, redact)
+        self._solving = assessor, self._new_solving()
         self._urgent = asyncio.Event()
         self._prompter: Prompter | None = None
 
@@ -179,7 +183,7 @@ class Cycle:
         self._prompt()
         assessor, at = self.assessor, clock.now()
         if self._solving[0] is not assessor:
-            self._solving = assessor, Solving(self._limit_s, self._right_of_way)
+            self._solving = assessor, self._new_solving()
         ledger = self._prompter.told if self._prompter else self._ledger
         try:
             assessment, self._ledger = assess_at(
@@ -187,7 +191,7 @@ class Cycle:
             )
         except Exception as error:
             _log.exception("the assessment failed")
-            first_failure, self._failure = self._failure is None, repr(error)
+            first_failure, self._failure = self._failure is None, self._redact(repr(error))
             if self._latest is not None and first_failure:
                 self._publish(_outdated(self._latest.assessment, self._failure))
             return

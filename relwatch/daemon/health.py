@@ -24,31 +24,32 @@ class Storage:
 
 def problems(parts: Parts) -> Mapping[str, str | None]:
     """By part: `plant file`, `intake`, `assessment`, `feed NAME` and `output NAME`."""
-    return {
+    told = {
         "plant file": parts.source.problem,
         "intake": parts.intake.problem,
         "assessment": parts.cycle.problem,
         **{f"feed {name}": problem for name, problem in parts.feeds().items()},
         **{f"output {name}": output.problem for name, output in parts.outputs.items()},
     }
+    return {part: problem and parts.redact(problem) for part, problem in told.items()}
 
 
 def status_of(parts: Parts) -> Document:
     """What the status route and the console show."""
-    tags = parts.tags()
+    tags, told = parts.tags(), problems(parts)
     return {
         "journal_position": parts.journal.position(),
         "quarantined": parts.journal.quarantine.count(),
         "plant_file": {
             "sha256": parts.cycle.assessor.plant.fingerprint,
-            "problem": parts.source.problem,
+            "problem": told["plant file"],
         },
-        "intake": {"problem": parts.intake.problem},
-        "assessment": {"problem": parts.cycle.problem},
+        "intake": {"problem": told["intake"]},
+        "assessment": {"problem": told["assessment"]},
         "feeds": {
-            name: {"problem": told, **tags.get(name, {})} for name, told in parts.feeds().items()
+            name: {"problem": told[f"feed {name}"], **tags.get(name, {})} for name in parts.feeds()
         },
-        "outputs": {name: {"problem": own.problem} for name, own in parts.outputs.items()},
+        "outputs": {name: {"problem": told[f"output {name}"]} for name in parts.outputs},
     }
 
 

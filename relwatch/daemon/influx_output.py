@@ -22,7 +22,6 @@ from relwatch.adapters.influx.writer import Writer
 from relwatch.daemon import clock, health
 from relwatch.daemon.cycle import Result
 from relwatch.daemon.parts import Output, Parts
-from relwatch.daemon.redaction import redactor
 from relwatch.models.alerts.alert import Alert
 from relwatch.models.events.event import OUTAGE_KINDS, Kind
 from relwatch.models.events.identity import standing
@@ -48,7 +47,7 @@ class InfluxOutput:
         self._parts, self._plant = parts, parts.cycle.assessor.plant.name
         self._destination = settings.destination
         self._journal, self._database = parts.journal, parts.journal.database
-        self._writer, self._redact = Writer(settings), redactor(settings)
+        self._writer = Writer(settings)
         self._series_key = f"influx.series {settings.destination}"
         self._assessed, self._health_due = clock.now(), -math.inf
         self._health_told: object = None
@@ -90,7 +89,7 @@ class InfluxOutput:
             except Exception as error:
                 if self.problem is None and not self._stopping.is_set():
                     _log.warning("InfluxDB: %s; it will be caught up", error)
-                self.problem = self._redact(str(error))
+                self.problem = str(error)
                 self._stopping.wait(_RETRY_S)
             else:
                 if self.problem:

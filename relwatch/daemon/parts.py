@@ -11,6 +11,7 @@ from relwatch.adapters.yaml_document import Document
 from relwatch.daemon.cycle import Cycle, Result, Taker
 from relwatch.daemon.intake import LiveIntake
 from relwatch.daemon.journal.journal import Journal
+from relwatch.daemon.redaction import Redact
 from relwatch.daemon.reloading import PlantFile
 from relwatch.daemon.settings import Settings
 
@@ -39,6 +40,8 @@ class Parts:
     tags: Callable[[], dict[str, dict[str, Any]]]
     """Per feed with a tag mapping, the health of its tags."""
     source: PlantFile
+    redact: Redact
+    """For whatever a library or a server has said, before it is shown or sent."""
 
     @property
     def plant_file(self) -> Document | None:

@@ -55,8 +55,8 @@ def _prompts(
     situation, news = last.situation, _changed(told, ledger)
     touched = [
         name
-        for name, exposure in situation.exposures.items()
-        if not news.isdisjoint(exposure.owners.values()) and not last.systems[name].stale
+        for name, vulnerability in situation.vulnerabilities.items()
+        if not news.isdisjoint(vulnerability.owners.values()) and not last.systems[name].stale
     ]
     if not 0 < len(touched) <= _MOST_SYSTEMS or ledger.observation != assessed.observation:
         return

@@ -22,6 +22,7 @@ from relwatch.adapters.yaml_document import Document
 from relwatch.daemon.alerting.output import alert_outputs
 from relwatch.daemon.api import create_app
 from relwatch.daemon.cycle import Cycle
+from relwatch.daemon.expiry_output import expiry_outputs
 from relwatch.daemon.feeds.recording import RecordedFeeds
 from relwatch.daemon.http_settings import Address
 from relwatch.daemon.influx_output import influx_outputs
@@ -30,8 +31,8 @@ from relwatch.daemon.journal.journal import Journal
 from relwatch.daemon.journal.lock import sole_use
 from relwatch.daemon.mqtt_output import MqttOutput
 from relwatch.daemon.parts import Output, Parts
+from relwatch.daemon.redaction import redactor
 from relwatch.daemon.reloading import PlantFile, warn_of
-from relwatch.daemon.retention import retention_outputs
 from relwatch.daemon.settings import Settings
 from relwatch.daemon.sites.output import SitesOutput
 from relwatch.daemon.supervision import supervised
@@ -88,16 +89,25 @@ async def running(
         if settings.sites:
             outputs["sites"] = SitesOutput(settings.sites, journal)
         options, limit_s = settings.assessment.options, settings.assessment.time_limit * 3600
-        cycle = Cycle(assessor, journal, options, outputs.values(), limit_s)
+        redact = redactor(settings)
+        cycle = Cycle(assessor, journal, options, outputs.values(), limit_s, redact)
         stack.callback(cycle.save)
         intake = LiveIntake(journal, plant.timezone, cycle.wake, broker=bool(settings.mqtt))
         feeds = RecordedFeeds(settings, plant, journal, intake)
         source = PlantFile(plant_file, cycle, feeds.adopt)
         parts = Parts(
-            journal, intake, cycle, settings, feeds.problems, outputs, feeds.tag_health, source
+            journal,
+            intake,
+            cycle,
+            settings,
+            feeds.problems,
+            outputs,
+            feeds.tag_health,
+            source,
+            redact,
         )
         outputs |= influx_outputs(parts) | alert_outputs(parts)
-        outputs |= retention_outputs(parts, settings.storage.keep_readings)
+        outputs |= expiry_outputs(parts, settings.storage.keep_readings)
         tasks = [asyncio.create_task(output.run()) for output in outputs.values()]
         tasks.append(asyncio.create_task(cycle.run()))
         stack.push_async_callback(_finish, tasks, workers)

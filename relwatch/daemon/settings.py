@@ -24,10 +24,11 @@ from relwatch.daemon.alerting.settings import AlertSettings
 from relwatch.daemon.http_settings import Address as Address
 from relwatch.daemon.http_settings import HttpSettings as HttpSettings
 from relwatch.daemon.redaction import draft_redactor
-from relwatch.daemon.retention_settings import StorageSettings
 from relwatch.daemon.sites.settings import SitesSettings
+from relwatch.daemon.storage_settings import StorageSettings
 from relwatch.models.assessment.assessor import LONGEST_HORIZON_H, MOST_DRAWS, Options
 from relwatch.models.errors import InputError
+from relwatch.models.instants import USUAL_HORIZON_H
 
 _SECTIONS = (
     "http",
@@ -47,7 +48,7 @@ UNNAMED_SERVER = "server"
 
 class AssessmentSettings(Form):
     interval: Hours = 1 / 60
-    horizon: Hours = 720
+    horizon: Hours = USUAL_HORIZON_H
     draws: Annotated[int, Field(ge=0, le=MOST_DRAWS)] | None = None
     seed: int = 0
     method: Literal["auto", "exact", "markov-cuts"] = "auto"

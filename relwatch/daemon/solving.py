@@ -10,6 +10,7 @@ import time
 from collections.abc import Callable
 from dataclasses import replace
 
+from relwatch.daemon.redaction import Redact
 from relwatch.models.assessment.system_results import Solved
 from relwatch.models.instants import Instant, iso
 from relwatch.models.systems.figures import SystemFigures
@@ -20,9 +21,9 @@ _log = logging.getLogger(__name__)
 class Solving:
     """For one plant."""
 
-    def __init__(self, limit_s: float, right_of_way: threading.Lock) -> None:
+    def __init__(self, limit_s: float, right_of_way: threading.Lock, redact: Redact) -> None:
         """While `right_of_way` is held elsewhere, no system is begun."""
-        self._limit_s, self._right_of_way = limit_s, right_of_way
+        self._limit_s, self._right_of_way, self._redact = limit_s, right_of_way, redact
         self._last_good: dict[str, tuple[Instant, SystemFigures]] = {}
         self._threads: dict[str, threading.Thread] = {}
         self._slow: set[str] = set()
@@ -35,7 +36,8 @@ class Solving:
             try:
                 self._last_good[name] = at, solve()
             except Exception as error:
-                if self.problems.get(name) != (problem := f"its solver failed: {error!r}"):
+                problem = self._redact(f"its solver failed: {error!r}")
+                if self.problems.get(name) != problem:
                     _log.exception('solving system "%s" failed', name)
                 failures.append(problem)
             if time.monotonic() - started <= self._limit_s:

@@ -11,6 +11,8 @@ Instant = int
 SECOND = 1_000_000
 HOUR = 3600 * SECOND
 DAY = 24 * HOUR
+USUAL_HORIZON_H = 720.0
+"""How far ahead forecasts and advice look, unless another horizon is asked for."""
 DAWN: Instant = -(2**62)
 """Before every event."""
 NEVER: Instant = 2**62
@@ -18,6 +20,9 @@ NEVER: Instant = 2**62
 
 _EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
 _MICROSECOND = timedelta(microseconds=1)
+_FIRST, _LAST = (
+    (datetime(year, 1, 1, tzinfo=UTC) - _EPOCH) // _MICROSECOND for year in (1000, 9999)
+)
 
 
 def from_datetime(moment: datetime) -> Instant:
@@ -30,3 +35,8 @@ def to_datetime(instant: Instant) -> datetime:
 
 def iso(instant: Instant) -> str:
     return to_datetime(instant).isoformat().replace("+00:00", "Z")
+
+
+def later(instant: Instant, hours: float) -> Instant:
+    """Kept within the years that a date can hold."""
+    return min(max(instant + round(min(max(hours, -1e9), 1e9) * HOUR), _FIRST), _LAST)

@@ -87,10 +87,11 @@ def test_json_lines_and_no_secret_anywhere(daemon, echo):
     for told in troubled:
         eventually(lambda told=told: told in server.log, told)
     routes = ["/api/v1/status", "/api/v1/alerts", "/api/v1/assessment", "/metrics"]
-    shown = "".join(server.http.get(route).raise_for_status().text for route in routes)
+    server.until(lambda result: result["systems"])
     (server.folder / "trouble").write_text("a library quotes\nsesame/of-mqtt")
     server.post(event(1, "failure"))
-    eventually(lambda: "the assessment failed" in server.log)
+    server.until(lambda result: "a library quotes" in str(result["warnings"]))
+    shown = "".join(server.http.get(route).raise_for_status().text for route in routes)
     assert server.stop() == 0
 
     entries = [json.loads(line) for line in server.log.splitlines()]

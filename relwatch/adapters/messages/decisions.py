@@ -10,10 +10,9 @@ from relwatch.adapters import units
 from relwatch.adapters.event_fields import event_from
 from relwatch.adapters.timestamps import instant
 from relwatch.adapters.validation import Form, problems
-from relwatch.models.advice.recommendation import later
 from relwatch.models.errors import InputError
 from relwatch.models.events.event import Event, Kind
-from relwatch.models.instants import Instant, iso
+from relwatch.models.instants import Instant, iso, later
 
 
 class DecisionForm(Form):

@@ -45,6 +45,7 @@ class Alerting:
     def __init__(self, parts: Parts) -> None:
         settings, journal, plant = parts.settings.alerts, parts.journal, parts.cycle.assessor.plant
         self._settings, self._journal, self._feeds = settings, journal, parts.feeds
+        self._redact = parts.redact
         client_id = f"relwatch{journal.identity}al"
         wanted = list(destinations(settings, parts.settings.mqtt, plant.name, client_id))
         self._store = Store(journal.directory / "alerts.sqlite", [own.key for own in wanted])
@@ -98,7 +99,8 @@ class Alerting:
 
     async def _turn(self) -> None:
         try:
-            await asyncio.to_thread(self._look, self._feeds())
+            problems = {name: own and self._redact(own) for name, own in self._feeds().items()}
+            await asyncio.to_thread(self._look, problems)
             self._own_problem = None
         except Exception as error:
             if self._own_problem is None:

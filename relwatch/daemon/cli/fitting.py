@@ -14,8 +14,8 @@ from relwatch.daemon.text.plain import plain_console, plain_table
 from relwatch.daemon.text.warning import warn
 from relwatch.models.errors import InputError, counted
 from relwatch.models.lifetimes.comparison import compare_laws
+from relwatch.models.lifetimes.posterior import SURE
 
-_CONVINCED = 0.95
 _ENERGY = "activation_energy_ev"
 _LABELS = {"mean_life": "mean life", "b10_life": "B10 life", _ENERGY: "activation energy, eV"}
 
@@ -102,8 +102,8 @@ def _show(content: Document) -> None:
 def _verdict(wear_out: float) -> str:
     chance = "over 99%" if wear_out > 0.99 else "under 1%" if wear_out < 0.01 else f"{wear_out:.1%}"
     told = f"The chance that the shape is above 1 is {chance}: "
-    if wear_out >= _CONVINCED:
+    if wear_out >= SURE:
         return told + "these parts wear out."
-    if wear_out <= 1 - _CONVINCED:
+    if wear_out <= 1 - SURE:
         return told + "young parts fail most, and replacing by age would do harm."
     return told + "these lives do not show whether the parts wear out."

@@ -5,6 +5,10 @@ from typing import Annotated
 
 import typer
 
+from relwatch.models.instants import USUAL_HORIZON_H
+
+USUAL_HORIZON = f"{USUAL_HORIZON_H:g}h"
+
 PlantArgument = Annotated[Path, typer.Argument(metavar="PLANT", help="The plant file.")]
 DataOption = Annotated[Path, typer.Option("--data", metavar="DIR", help="The data directory.")]
 MapOption = Annotated[
@@ -24,6 +28,5 @@ DrawsOption = Annotated[
     int | None,
     typer.Option(metavar="N", help="Posterior draws; 0 skips intervals. Default: up to 1000."),
 ]
-
-
+HorizonOption = Annotated[str, typer.Option(metavar=USUAL_HORIZON, help="How far to look ahead.")]
 AtOption = Annotated[str | None, typer.Option(metavar="TIME", help="Default: now.")]

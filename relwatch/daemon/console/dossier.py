@@ -1,7 +1,6 @@
 """All that is known of one component, with the curves that the published result leaves out."""
 
 import math
-from collections import ChainMap
 from collections.abc import Sequence
 
 import numpy as np
@@ -25,7 +24,7 @@ def dossier(board: Board, name: str) -> Document:
     rates = [
         Parameter(Role.FAILURE_RATE, own.name) for own in situation.plant.components[name].modes
     ]
-    lasting = ChainMap(dict(situation.wear.posteriors), situation.learned.posteriors)
+    lasting = situation.wear.long_run(situation.learned.posteriors)
     prior, posterior = (
         added([of[own] for own in rates]) for of in (situation.learned.priors, lasting)
     )

@@ -58,10 +58,7 @@ def standing_of(assessment: Assessment, name: str) -> Standing:
     members = [own.name for own in situation.compiled[name].model.components]
     down = [own for own in members if own in situation.present.down]
     unheard = [own for own in members if situation.record.components[own].out_of_contact]
-    exposed: tuple[str, ...] = ()
-    if down and system.single_points:
-        by_design = set(situation.exposures[name].single_points(frozenset()))
-        exposed = tuple(own for own in system.single_points if own not in by_design)
+    exposed = situation.vulnerabilities[name].without_backup(situation.present.down) if down else ()
     off, old = _off_target(system.figures), system.stale and not assessment.stale
     running = "No backup" if exposed else "Not solved" if old else "Off target" if off else "Up"
     label = _BY_STATE.get(system.state, running)

@@ -38,8 +38,7 @@ def tornado(situation: Situation, system: str) -> Tornado:
     figures, compiled = situation.figures[system], situation.compiled[system]
     question = replace(situation.question, draws=0, effort=None, method=Method.AUTO)
     if figures.importance_basis == "long-run":
-        lasting = {**question.posteriors, **situation.wear.posteriors}
-        question = replace(question, posteriors=lasting, horizon_h=None, present=None)
+        question = replace(question, posteriors=situation.long_run, horizon_h=None, present=None)
     if figures.method in set(Method) - {Method.SIMULATION}:  # so that no variation changes it
         question = replace(question, method=Method(figures.method))
 

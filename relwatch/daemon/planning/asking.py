@@ -12,13 +12,13 @@ from relwatch.daemon.planning.changes import changed, sides_of
 from relwatch.models.assessment.assessor import Assessor, Options
 from relwatch.models.errors import InputError, listing, suggestion
 from relwatch.models.history.record import Record
-from relwatch.models.instants import HOUR, iso
+from relwatch.models.instants import HOUR, USUAL_HORIZON_H, iso
 from relwatch.models.planning.budget import Budget
 from relwatch.models.planning.what_if import Scenario, WhatIf, what_if
 from relwatch.models.plant.plant import Plant
 from relwatch.models.systems.question import Method
 
-_USUAL_HORIZON_H, _LONGEST_H = 720.0, 87_600.0
+_LONGEST_H = 87_600.0
 _JUST_NOW_H = 0.25
 """A start that is no further back than this was meant to be now."""
 
@@ -51,7 +51,7 @@ def answer(
         raise InputError("horizon: a what-if looks 10 y ahead at most.")
     if asked.changes and plant_file is None:
         raise InputError("set: this daemon was not started from a plant file.")
-    horizon_h = options.horizon_h or _USUAL_HORIZON_H
+    horizon_h = options.horizon_h or USUAL_HORIZON_H
     scenario = Scenario(
         _components(asked.out, plant, record),
         argument("from", asked.start, lambda text: _start_h(text, plant, record)) or 0.0,

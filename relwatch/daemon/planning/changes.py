@@ -38,7 +38,7 @@ class _Edit(NamedTuple):
 def sides_of(assessor: Assessor, record: Record, options: Options) -> dict[str, Side]:
     """Each system as an assessment would solve it."""
     learned, wear, question = assessor.known(record, options)
-    long_run = {**question.posteriors, **wear.posteriors}
+    long_run = wear.long_run(question.posteriors)
     between = rates_between(assessor.plant, record, question.posteriors)
     return {
         name: Side(assessor.compiled(name, learned.solvable), question, long_run, between)

@@ -25,13 +25,13 @@ from relwatch.models.estimates.posterior import Parameter, Role
 from relwatch.models.estimates.service_lives import Age, Service, ending_modes
 from relwatch.models.estimates.wear_out import FEWEST_FAILURES
 from relwatch.models.lifetimes.lives import Lives
+from relwatch.models.lifetimes.posterior import SURE
 from relwatch.models.lifetimes.quadrature import weibull_posterior
 from relwatch.models.plant.laws import Law, Weibull
 from relwatch.models.plant.plant import Component, Plant
 
 _WORTH_TELLING = 5
 """So many failures before the lack of wear-out is reported unasked."""
-_SURE = 0.95
 _PROBES_H = np.geomspace(10, 1e6, 6)
 """Components whose hazards from new agree at these ages wear alike."""
 
@@ -149,10 +149,10 @@ def _from_lives(lives: Lives) -> Belief:
         *posterior.notes,
     )
     odds = posterior.wear_out_probability
-    if odds >= _SURE:
+    if odds >= SURE:
         life = fitted_life(posterior)
         return Belief(evidence, (life, life), ("A repair is taken to make it as new.",))
-    if odds <= 1 - _SURE:
+    if odds <= 1 - SURE:
         return Belief(
             evidence,
             f"failures cluster soon after a repair (Weibull shape {shape:.2f}), so a new part is "
@@ -161,7 +161,7 @@ def _from_lives(lives: Lives) -> Belief:
     return Belief(
         evidence,
         f"the record does not show wear-out. Its probability is {percent(odds)}, and replacing "
-        f"is advised from {percent(_SURE)} on.",
+        f"is advised from {percent(SURE)} on.",
     )
 
 
@@ -183,7 +183,7 @@ def _from_law(laws: Sequence[Law], lives: Lives) -> Belief:
         f"{counted(round(lives.failures), 'failure')} at a known age, where it expects "
         f"{number(round(expected, 2))}"
     )
-    too_many = lives.failures and gammainc(lives.failures, expected) < 1 - _SURE
+    too_many = lives.failures and gammainc(lives.failures, expected) < 1 - SURE
     if max(lives.failures, expected) < FEWEST_FAILURES and not too_many:
         return Belief((f"The stated life law is used as it is: {seen}.",), _as_stated(laws))
     updated = updated_life(_as_stated(laws)[0], lives)

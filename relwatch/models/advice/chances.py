@@ -4,18 +4,18 @@ from collections.abc import Set
 
 import numpy as np
 
-from relwatch.models.advice.recommendation import Exposure
 from relwatch.models.advice.scale import Scale
+from relwatch.models.advice.vulnerability import Vulnerability
 from relwatch.models.arrays import FLOATS_AT_ONCE, Array
 from relwatch.models.estimates.posterior import Role
 from relwatch.models.plant.plant import Plant
 
 
-def chances(exposure: Exposure, down: Set[str]) -> Array:
+def chances(vulnerability: Vulnerability, down: Set[str]) -> Array:
     """Per member of the diagram, the probability of being down over the horizon."""
-    leaves = exposure.structure.members if exposure.structure else ()
+    leaves = vulnerability.structure.members if vulnerability.structure else ()
     return np.array(
-        [1.0 if leaf in down else exposure.unavailability.get(leaf, 0.0) for leaf in leaves]
+        [1.0 if leaf in down else vulnerability.unavailability.get(leaf, 0.0) for leaf in leaves]
     )
 
 
@@ -31,7 +31,7 @@ def relative_draws(plant: Plant, scale: Scale, leaf: str) -> Array:
     return total / total[0] if total[0] > 0 else np.ones_like(total)
 
 
-def affordable(exposure: Exposure, scale: Scale) -> bool:
+def affordable(vulnerability: Vulnerability, scale: Scale) -> bool:
     """Whether the diagram can be evaluated for every draw."""
-    structure = exposure.structure
+    structure = vulnerability.structure
     return structure is not None and 0 < structure.size * scale.draws <= FLOATS_AT_ONCE

@@ -3,9 +3,9 @@
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
 
-from relwatch.models.advice.recommendation import Decision, Recommendation, Status, later
+from relwatch.models.advice.recommendation import Decision, Recommendation, Status
 from relwatch.models.events.event import Event
-from relwatch.models.instants import HOUR, Instant, from_datetime, to_datetime
+from relwatch.models.instants import HOUR, Instant, from_datetime, later, to_datetime
 
 _STATUS: dict[str | None, Status] = {
     "accept": "accepted",

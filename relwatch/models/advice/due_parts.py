@@ -9,13 +9,13 @@ import numpy as np
 
 from relwatch.models.advice.age_replacement import AgeReplacement
 from relwatch.models.advice.fleet import Date, Fleet
-from relwatch.models.advice.recommendation import Job, Recommendation, identity, later
+from relwatch.models.advice.recommendation import Job, Recommendation, identity
 from relwatch.models.advice.scale import Scale
 from relwatch.models.advice.situation import Situation
 from relwatch.models.advice.wording import day, number, percent, span
 from relwatch.models.arrays import Array
 from relwatch.models.estimates.estimate import Estimate
-from relwatch.models.instants import DAWN, HOUR, NEVER, Instant, to_datetime
+from relwatch.models.instants import DAWN, HOUR, NEVER, Instant, later, to_datetime
 
 
 class Planned(NamedTuple):

@@ -9,7 +9,7 @@ import numpy as np
 
 from relwatch.models.advice.age_replacement import AgeReplacement, Life
 from relwatch.models.advice.ageing import Ageing
-from relwatch.models.advice.recommendation import Recommendation, identity, later
+from relwatch.models.advice.recommendation import Recommendation, identity
 from relwatch.models.advice.scale import Scale
 from relwatch.models.advice.shutdowns import Shutdowns, best_date, reachable_age, shutdowns_of
 from relwatch.models.advice.situation import Situation
@@ -19,7 +19,7 @@ from relwatch.models.arrays import Array
 from relwatch.models.errors import listing
 from relwatch.models.estimates.estimate import Estimate, from_draws
 from relwatch.models.estimates.service_lives import Age
-from relwatch.models.instants import DAWN, NEVER, SECOND, Instant, to_datetime
+from relwatch.models.instants import DAWN, NEVER, SECOND, Instant, later, to_datetime
 from relwatch.models.plant.windows import Opening
 
 _LEAST_SAVING = 0.01

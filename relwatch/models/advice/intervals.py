@@ -19,10 +19,10 @@ from relwatch.models.advice.turns import at_turns, dues_of, recorded_h, stated_t
 from relwatch.models.advice.wording import number, percent, span
 from relwatch.models.errors import listing
 from relwatch.models.instants import to_datetime
+from relwatch.models.plant.plant import TARGET_LABELS
 from relwatch.models.systems.safety import verdict
 
 _LONGEST, _SHORTEST = 8.0, 1 / 64
-_NAMES = {"unavailability": "unavailability", "pfd_avg": "PFDavg", "pfh": "PFH"}
 
 
 def _worst(bench: Bench, plan: Tests, factor: float) -> float:
@@ -111,7 +111,7 @@ def intervals(situation: Situation, scale: Scale, bench: Bench) -> Iterator[Reco
         before, after = (bench.outcome(name, own, with_draws=True).judged for own in (now, then))
         odds = verdict(target, after).probability_met
         evidence.append(
-            f"{name}: {_NAMES[target.figure]} is {before[0][0]:.3g}, against a limit of "
+            f"{name}: {TARGET_LABELS[target.figure]} is {before[0][0]:.3g}, against a limit of "
             f"{target.limit:.3g}."
             + f" It would be {after[0][0]:.3g}." * met
             + (

@@ -1,20 +1,17 @@
-"""One piece of advice, and what advice is worked out from."""
+"""One piece of advice."""
 
 import hashlib
-from collections.abc import Mapping, Set
+from collections.abc import Mapping
 from dataclasses import dataclass, field
-from datetime import UTC, datetime
-from typing import Literal, NamedTuple, Self
+from datetime import datetime
+from typing import Literal, NamedTuple
 
 from relwatch.models.estimates.estimate import Estimate
-from relwatch.models.instants import DAWN, HOUR, Instant, from_datetime
-from relwatch.models.systems.diagrams.bdd import StructureDiagram
-from relwatch.models.systems.model import SystemModel
+from relwatch.models.instants import DAWN, Instant
 
 Status = Literal["open", "accepted", "deferred", "dismissed"]
 NOTHING = Estimate(0.0)
 _INTERNAL = {"internal": True}
-_FIRST, _LAST = (from_datetime(datetime(year, 1, 1, tzinfo=UTC)) for year in (1000, 9999))
 
 
 @dataclass(frozen=True)
@@ -98,33 +95,3 @@ class Recommendation:
 def identity(action: str, *what: object) -> str:
     """`what` is the subject, and whatever the event that closes the advice changes."""
     return f"{action}-{hashlib.sha256(repr(what).encode()).hexdigest()[:10]}"
-
-
-def later(instant: Instant, hours: float) -> Instant:
-    """Kept within the years that a date can hold."""
-    return min(max(instant + round(min(max(hours, -1e9), 1e9) * HOUR), _FIRST), _LAST)
-
-
-@dataclass(frozen=True)
-class Exposure:
-    """A system, and how likely each of its basic events is over the horizon if it is false now."""
-
-    structure: StructureDiagram | None
-    """None if the logic is too large for a diagram."""
-    unavailability: Mapping[str, float]
-    owners: Mapping[str, str]
-    """Per basic event, its component. The states of machines are left out."""
-
-    @classmethod
-    def of(cls, model: SystemModel, unavailability: Mapping[str, float]) -> Self:
-        owners = {leaf: model.plant.leaves[leaf].owner for leaf in model.leaves}
-        kept = {leaf: owner for leaf, owner in owners.items() if owner in model.plant.components}
-        return cls(model.diagram, unavailability, kept)
-
-    def single_points(self, down: Set[str]) -> tuple[str, ...]:
-        """The basic events of working components that alone would take the system down."""
-        broken = {owner for leaf, owner in self.owners.items() if leaf in down or owner in down}
-        deciding = self.structure.single_points(down) if self.structure else ()
-        return tuple(
-            leaf for leaf in deciding if leaf in self.owners and self.owners[leaf] not in broken
-        )

@@ -15,9 +15,10 @@ from typing import NamedTuple
 import numpy as np
 
 from relwatch.models.advice.chances import affordable, chances, relative_draws
-from relwatch.models.advice.recommendation import Exposure, Job, Recommendation, identity
+from relwatch.models.advice.recommendation import Job, Recommendation, identity
 from relwatch.models.advice.scale import Scale
 from relwatch.models.advice.situation import Situation
+from relwatch.models.advice.vulnerability import Vulnerability
 from relwatch.models.advice.wording import number, span
 from relwatch.models.arrays import Array
 from relwatch.models.errors import listing
@@ -39,7 +40,7 @@ class _Removed(NamedTuple):
 
 def repair_order(situation: Situation, scale: Scale) -> Iterator[Recommendation]:
     """Of equals, the longest down goes first."""
-    systems, down = situation.exposures, set(situation.present.down)
+    systems, down = situation.vulnerabilities, set(situation.present.down)
     waiting = {name: hours for name, (hours, _) in situation.present.failed.items()}
     removed: dict[str, dict[str, _Removed]] = {name: {} for name in waiting}
     relative = cache(partial(relative_draws, situation.plant, scale))
@@ -108,21 +109,27 @@ def _repair(
     )
 
 
-def _risk_removed(exposure: Exposure, failed: Set[str], down: Set[str]) -> dict[str, _Removed]:
-    q = chances(exposure, down)
-    removed = {owner: _Removed(0.0, [], q) for owner in exposure.owners.values() if owner in failed}
-    if exposure.structure is None:
+def _risk_removed(
+    vulnerability: Vulnerability, failed: Set[str], down: Set[str]
+) -> dict[str, _Removed]:
+    q = chances(vulnerability, down)
+    removed = {
+        owner: _Removed(0.0, [], q) for owner in vulnerability.owners.values() if owner in failed
+    }
+    if vulnerability.structure is None:
         return removed
-    leaves = exposure.structure.members
+    leaves = vulnerability.structure.members
     rows = [
-        row for row, leaf in enumerate(leaves) if leaf in down and exposure.owners[leaf] in failed
+        row
+        for row, leaf in enumerate(leaves)
+        if leaf in down and vulnerability.owners[leaf] in failed
     ]
     cases = np.repeat(q[:, None], len(_STILL_DOWN), axis=1)
     cases[rows] = _STILL_DOWN
-    for row, importance in zip(rows, exposure.structure.birnbaum(cases)[rows], strict=True):
+    for row, importance in zip(rows, vulnerability.structure.birnbaum(cases)[rows], strict=True):
         alone, shares = importance[-1], importance[:-1] * _WEIGHTS / 2
         case = cases[:, -1 if alone >= shares.sum() * (1 - 1e-9) else shares.argmax()]
-        owner = exposure.owners[leaves[row]]
+        owner = vulnerability.owners[leaves[row]]
         risk, known, _ = removed[owner]
         removed[owner] = _Removed(risk + float(max(alone, shares.sum())), [*known, row], case)
     return removed
@@ -130,7 +137,7 @@ def _risk_removed(exposure: Exposure, failed: Set[str], down: Set[str]) -> dict[
 
 def _reason(
     hours: float,
-    systems: Mapping[str, Exposure],
+    systems: Mapping[str, Vulnerability],
     risks: Mapping[str, float],
     now: Set[str],
     before: Set[str],

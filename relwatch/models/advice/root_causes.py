@@ -170,10 +170,10 @@ def _common_cause(situation: Situation, scale: Scale, suspect: SuspectedCause) -
     }
     stopped = []
     for system in scale.systems(*names):
-        exposure = situation.exposures[system]
+        vulnerability = situation.vulnerabilities[system]
         # What a member costs the system alone is counted above.
-        alone = not down.isdisjoint(exposure.single_points(frozenset()))
-        if exposure.structure and exposure.structure.fails_with(down) and not alone:
+        alone = not down.isdisjoint(vulnerability.single_points(frozenset()))
+        if vulnerability.structure and vulnerability.structure.fails_with(down) and not alone:
             members = (plant.components[own] for own in names if system in scale.systems(own))
             lasts_h = 1 / sum(1 / max(scale.down_h(own, own.modes[0]), 1e-9) for own in members)
             loss += struck * lasts_h * np.array([scale.price(system), 1])

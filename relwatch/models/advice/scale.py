@@ -83,8 +83,8 @@ class Scale:
     @cached_property
     def _leaves(self) -> dict[str, list[tuple[str, str]]]:
         leaves = defaultdict(list)
-        for system, exposure in self._situation.exposures.items():
-            for leaf, owner in exposure.owners.items():
+        for system, vulnerability in self._situation.vulnerabilities.items():
+            for leaf, owner in vulnerability.owners.items():
                 leaves[owner].append((system, leaf))
         return leaves
 

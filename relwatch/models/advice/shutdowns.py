@@ -12,10 +12,9 @@ from typing import NamedTuple
 import numpy as np
 
 from relwatch.models.advice.age_replacement import AgeReplacement
-from relwatch.models.advice.recommendation import later
 from relwatch.models.advice.situation import Situation
 from relwatch.models.arrays import Array
-from relwatch.models.instants import HOUR
+from relwatch.models.instants import HOUR, later
 from relwatch.models.plant.windows import Opening
 
 _AHEAD_H = 60 * 8760.0

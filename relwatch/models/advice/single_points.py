@@ -22,19 +22,18 @@ def protections(situation: Situation, scale: Scale) -> Iterator[Recommendation]:
     down, record = situation.present.down, situation.record
     at_stake: dict[str, dict[str, Array]] = defaultdict(dict)
     causes: dict[str, set[str]] = defaultdict(set)
-    for system, exposure in situation.exposures.items():
-        if down.isdisjoint(exposure.owners):
+    for system, vulnerability in situation.vulnerabilities.items():
+        if down.isdisjoint(vulnerability.owners):
             continue
-        by_design = exposure.single_points(frozenset())
-        exposed = [leaf for leaf in exposure.single_points(down) if leaf not in by_design]
-        absent = {exposure.owners[leaf] for leaf in down if leaf in exposure.owners}
+        exposed = vulnerability.without_backup(down)
+        absent = {vulnerability.owners[leaf] for leaf in down if leaf in vulnerability.owners}
         # Those whose return alone would end it, so that other outages leave the id as it is.
         left = {
-            name: exposure.single_points(down - {leaf for _, leaf in scale.leaves(name)})
+            name: vulnerability.single_points(down - {leaf for _, leaf in scale.leaves(name)})
             for name in (absent if exposed else ())
         }
         for leaf in exposed:
-            owner, q = exposure.owners[leaf], exposure.unavailability.get(leaf, 0)
+            owner, q = vulnerability.owners[leaf], vulnerability.unavailability.get(leaf, 0)
             hours = np.minimum(q * relative_draws(situation.plant, scale, leaf), 1)
             at_stake[owner][system] = at_stake[owner].get(system, 0) + hours * situation.horizon_h
             causes[owner] |= {name for name in absent if leaf not in left[name]} or absent

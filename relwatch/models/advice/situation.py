@@ -4,11 +4,12 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
 
-from relwatch.models.advice.recommendation import Exposure, later
+from relwatch.models.advice.vulnerability import Vulnerability
 from relwatch.models.estimates.findings import Findings
 from relwatch.models.estimates.learning import Learned
+from relwatch.models.estimates.posterior import Posteriors
 from relwatch.models.history.record import Record
-from relwatch.models.instants import Instant
+from relwatch.models.instants import Instant, later
 from relwatch.models.plant.plant import Plant
 from relwatch.models.systems.chains.present import Present
 from relwatch.models.systems.figures import SystemFigures
@@ -30,8 +31,12 @@ class Situation:
     question: Question
     compiled: Mapping[str, Compiled]
     figures: Mapping[str, SystemFigures]
-    exposures: Mapping[str, Exposure]
+    vulnerabilities: Mapping[str, Vulnerability]
     """These three lack a system whose solver has failed."""
+
+    @cached_property
+    def long_run(self) -> Posteriors:
+        return self.wear.long_run(self.question.posteriors)
 
     @cached_property
     def models(self) -> Mapping[str, SystemModel]:

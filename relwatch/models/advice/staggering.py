@@ -10,7 +10,7 @@ from collections.abc import Iterator, Mapping
 from functools import lru_cache
 from itertools import combinations, product
 
-from relwatch.models.advice.recommendation import Recommendation, Step, identity, later
+from relwatch.models.advice.recommendation import Recommendation, Step, identity
 from relwatch.models.advice.scale import Scale
 from relwatch.models.advice.situation import Situation
 from relwatch.models.advice.tests_due import job_of
@@ -18,7 +18,7 @@ from relwatch.models.advice.trials import Bench, downtime_saved, tested_in
 from relwatch.models.advice.turns import Key, at_turns, dues_of, recorded_h, stated_tests
 from relwatch.models.advice.wording import day, percent, span
 from relwatch.models.errors import listing
-from relwatch.models.instants import HOUR, to_datetime
+from relwatch.models.instants import HOUR, later, to_datetime
 from relwatch.models.systems.methods import Compiled
 
 _LEAST_GAIN = 0.05

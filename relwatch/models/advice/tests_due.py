@@ -15,13 +15,14 @@ import numpy as np
 from scipy.special import exprel
 
 from relwatch.models.advice.chances import chances
-from relwatch.models.advice.recommendation import Job, Recommendation, identity, later
+from relwatch.models.advice.recommendation import Job, Recommendation, identity
 from relwatch.models.advice.scale import Scale
 from relwatch.models.advice.situation import Situation
 from relwatch.models.advice.wording import day, number, span
 from relwatch.models.arrays import Array
+from relwatch.models.estimates.outage_lengths import time_left_h
 from relwatch.models.estimates.posterior import Role
-from relwatch.models.instants import HOUR, Instant, to_datetime
+from relwatch.models.instants import HOUR, Instant, later, to_datetime
 from relwatch.models.plant.plant import HIDDEN, Component, Mode, ProofTest
 from relwatch.models.systems.behaviour.transitions import Cue, Occasion
 
@@ -88,11 +89,11 @@ class _Weakened(NamedTuple):
 
 
 def _weakened(situation: Situation, scale: Scale, system: str) -> _Weakened:
-    exposure, down = situation.exposures[system], situation.present.down
-    if (structure := exposure.structure) is None:
+    vulnerability, down = situation.vulnerabilities[system], situation.present.down
+    if (structure := vulnerability.structure) is None:
         return _Weakened({}, {}, math.inf)
     absent = {situation.plant.leaves[leaf].owner for leaf in structure.members if leaf in down}
-    now = chances(exposure, down)
+    now = chances(vulnerability, down)
     mended = np.where([leaf in down for leaf in structure.members], 0, now)
     both = structure.birnbaum(np.column_stack([now, mended])).T.tolist()
     lasts_h = max((_stays_down_h(situation, scale, name) for name in absent), default=math.inf)
@@ -101,13 +102,15 @@ def _weakened(situation: Situation, scale: Scale, system: str) -> _Weakened:
 
 
 def _stays_down_h(situation: Situation, scale: Scale, name: str) -> float:
-    """As long as a repair takes, or as long again as it has been down."""
+    """As in the system's forecast."""
     own = situation.record.components.get(name)
     if own is None or own.down_since is None:
         return math.inf
+    if own.state == "maintenance":
+        return max(scale.mean(Role.PLANNED_WORK_TIME, name), 1e-9)
     mode = situation.plant.components[name].mode(own.mode)
     so_far_h = (situation.record.at - own.down_since) / HOUR
-    return max(scale.mean(Role.REPAIR_TIME, mode.name), so_far_h, 1e-9)
+    return max(time_left_h(scale.mean(Role.REPAIR_TIME, mode.name), so_far_h), 1e-9)
 
 
 def _hidden_rate(situation: Situation, scale: Scale, mode: Mode) -> Array:

@@ -24,6 +24,7 @@ from relwatch.models.systems.ladder import Climber
 from relwatch.models.systems.methods import Compiled, Plan
 from relwatch.models.systems.model import SystemModel
 from relwatch.models.systems.question import Figure, Method, Question
+from relwatch.models.traversal import connected
 
 _PLANNED_WORK = (Role.PLANNED_WORK_RATE, Role.PLANNED_WORK_TIME)
 _FEWEST_DRAWS, _MOST_DRAWS = 40, 100
@@ -66,19 +67,17 @@ class Bench:
 
 def benches(situation: Situation) -> Iterator[Bench]:
     plant, question = situation.plant, situation.question
-    joined: dict[str, list[str]] = {}
-    first_user: dict[str, str] = {}
+    users: dict[str, list[str]] = defaultdict(list)
     for system, compiled in situation.compiled.items():
-        tested = tested_in(compiled.model)
-        if tested and math.isfinite(situation.figures[system].unavailability.point):
-            together = [system]
-            for name in tested:
-                together += joined.get(first_user.setdefault(name, system), [])
-            joined |= dict.fromkeys(together, sorted(set(together)))
-    by_owner, long_run = defaultdict(list), {**question.posteriors, **situation.wear.posteriors}
-    for parameter in long_run if joined else ():
+        if math.isfinite(situation.figures[system].unavailability.point):
+            for name in tested_in(compiled.model):
+                users[name].append(system)
+    by_owner, long_run = defaultdict(list), situation.long_run
+    for parameter in long_run if users else ():
         by_owner[parameter.owner].append(parameter)
-    for systems in dict.fromkeys(tuple(own) for own in joined.values()):
+    tested = {system for own in users.values() for system in own}
+    for group in connected((own for own in situation.compiled if own in tested), users.values()):
+        systems = sorted(group)
         members = {name for own in systems for name in situation.compiled[own].model.members}
         if any(
             plant.components[n].tests

@@ -11,6 +11,7 @@ from relwatch.models.assessment.present_state import system_state
 from relwatch.models.assessment.results import Assessment
 from relwatch.models.errors import listing
 from relwatch.models.estimates.comparison import Comparison
+from relwatch.models.plant.plant import TARGET_LABELS
 
 _AT_RISK, _SAFE_AGAIN = 0.9, 0.8
 """Shares of a target's limit."""
@@ -18,7 +19,6 @@ _GRACE = 0.1
 """Of its interval. A test that is no later than that is part of the usual cycle."""
 _CLEARLY_ABOVE = 1.5
 """Times the prediction. At 1, one component in forty would raise an alert by chance."""
-_FIGURES = {"unavailability": "unavailability", "pfd_avg": "PFDavg", "pfh": "PFH"}
 
 
 def of_assessment(assessment: Assessment, notice: timedelta) -> list[Sign]:
@@ -42,9 +42,9 @@ def _unsolved(assessment: Assessment, name: str) -> Iterator[Sign]:
 
 
 def _state(assessment: Assessment, name: str) -> Iterator[Sign]:
-    system, exposure = assessment.systems[name], assessment.situation.exposures[name]
+    system, vulnerability = assessment.systems[name], assessment.situation.vulnerabilities[name]
     state = system.state
-    owners = exposure.owners.values()
+    owners = vulnerability.owners.values()
     members = {own: assessment.components[own] for own in owners}
     down = [
         member
@@ -52,8 +52,7 @@ def _state(assessment: Assessment, name: str) -> Iterator[Sign]:
         if own.state in ("failed", "maintenance") or not own.in_service
     ]
     cause = f" Down: {listing(down)}." if down else ""
-    by_design = exposure.single_points(frozenset()) if down else system.single_points
-    exposed = [leaf for leaf in system.single_points if leaf not in by_design]
+    exposed = vulnerability.without_backup(assessment.situation.present.down) if down else ()
     if state == "failed":
         yield Sign(Kind.SYSTEM_DOWN, name, f"{name} is down.{cause}")
     elif state == "unknown":
@@ -78,8 +77,8 @@ def _target(assessment: Assessment, name: str) -> Iterator[Sign]:
     if value >= _AT_RISK * target.limit and value > 0:
         verb = "is close to missing" if target.met else "misses"
         told = (
-            f"{name} {verb} its target: its {_FIGURES[target.figure]} is {value:.2e}, against a "
-            f"limit of {target.limit:.2e}."
+            f"{name} {verb} its target: its {TARGET_LABELS[target.figure]} is {value:.2e}, "
+            f"against a limit of {target.limit:.2e}."
         )
         yield Sign(Kind.TARGET_AT_RISK, name, told)
     elif ahead > target.limit and cause is not None:

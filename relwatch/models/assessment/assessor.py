@@ -16,7 +16,12 @@ from relwatch.models.assessment.results import (
     Assessment,
     Solution,
 )
-from relwatch.models.assessment.system_results import Solver, at_once, exposure_of, system_result
+from relwatch.models.assessment.system_results import (
+    Solver,
+    at_once,
+    system_result,
+    vulnerability_of,
+)
 from relwatch.models.assessment.worn_figures import figures_of, posteriors_of
 from relwatch.models.errors import InputError, listing
 from relwatch.models.estimates.explanation import findings
@@ -26,7 +31,7 @@ from relwatch.models.estimates.predictive import Forecaster
 from relwatch.models.estimates.stated import priors
 from relwatch.models.history.doubts import doubts
 from relwatch.models.history.record import Record
-from relwatch.models.instants import to_datetime
+from relwatch.models.instants import USUAL_HORIZON_H, to_datetime
 from relwatch.models.plant.plant import Plant
 from relwatch.models.systems.effort import Effort
 from relwatch.models.systems.figures import ModelIdentity, SystemFigures
@@ -133,7 +138,7 @@ class Assessor:
 
     def known(self, record: Record, options: Options) -> tuple[Learned, Wear, Question]:
         """What the record teaches, and what the solvers are asked on it. Nothing is solved."""
-        plant, horizon_h = self.plant, options.horizon_h or 720.0
+        plant, horizon_h = self.plant, options.horizon_h or USUAL_HORIZON_H
         learned = Learned(plant, record, self._priors)
         wear = wear_of(plant, record, horizon_h)
         planned = frozenset(
@@ -199,7 +204,10 @@ class Assessor:
             question,
             solvers,
             {name: own.figures for name, own in systems.items()},
-            {name: exposure_of(solvers[name].model, own.figures) for name, own in systems.items()},
+            {
+                name: vulnerability_of(solvers[name].model, own.figures)
+                for name, own in systems.items()
+            },
         )
         return Assessment(
             plant=self._identity,

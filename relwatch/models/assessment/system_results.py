@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from typing import NamedTuple
 
-from relwatch.models.advice.recommendation import Exposure
+from relwatch.models.advice.vulnerability import Vulnerability
 from relwatch.models.assessment.observed import observed
 from relwatch.models.assessment.present_state import system_state
 from relwatch.models.assessment.results import SystemResult
@@ -28,9 +28,9 @@ def at_once(_name: str, _at: Instant, solve: Callable[[], SystemFigures]) -> Sol
     return Solved(solve())
 
 
-def exposure_of(model: SystemModel, figures: SystemFigures) -> Exposure:
+def vulnerability_of(model: SystemModel, figures: SystemFigures) -> Vulnerability:
     members = figures.forecast.components if figures.forecast else {}
-    return Exposure.of(model, {leaf: own.mean_unavailability for leaf, own in members.items()})
+    return Vulnerability.of(model, {leaf: own.mean_unavailability for leaf, own in members.items()})
 
 
 def system_result(
@@ -42,7 +42,7 @@ def system_result(
     return SystemResult(
         system_state(model.plant, model.system, present, stale=lost or blind),
         blind,
-        exposure_of(model, figures).single_points(present.down),
+        vulnerability_of(model, figures).single_points(present.down),
         figures,
         observed(model, record, design, figures.mean_down_time_h.point),
     )

@@ -3,8 +3,8 @@
 from dataclasses import replace
 
 from relwatch.models.estimates.learning import Learned
+from relwatch.models.estimates.outage_lengths import overrun_repairs
 from relwatch.models.estimates.posterior import Posteriors
-from relwatch.models.estimates.stated import overrun_repairs
 from relwatch.models.systems.chains.present import Present
 from relwatch.models.systems.figures import SystemFigures
 from relwatch.models.systems.methods import Compiled
@@ -32,7 +32,7 @@ def figures_of(compiled: Compiled, question: Question, wear: Wear) -> SystemFigu
     today = study.figures()
     if not (longer or wear.lives.keys() & set(model.members)):
         return today
-    rates = {**question.posteriors, **wear.posteriors}
+    rates = wear.long_run(question.posteriors)
     usual = Study(compiled, replace(question, posteriors=rates, draws=today.draws)).figures()
     notes = tuple(dict.fromkeys((*today.notes, *usual.notes)))
     if today.importance_basis == "forecast":

@@ -21,6 +21,7 @@ from relwatch.models.estimates.evidence import HUMAN, Failure
 from relwatch.models.history.record import Record
 from relwatch.models.instants import DAWN, DAY, HOUR, to_datetime
 from relwatch.models.plant.plant import CommonCause, Plant
+from relwatch.models.traversal import connected
 
 _NEIGHBOURS = 64
 """A failure is paired with so many of the next, at most."""
@@ -96,13 +97,8 @@ def _by_kind(failures: Sequence[Failure], plant: Plant, record: Record) -> Itera
 
 def _groups(first: Indices, second: Indices) -> list[list[int]]:
     """Whatever a chain of pairs joins."""
-    group_of: dict[int, list[int]] = {}
-    for pair in zip(first.tolist(), second.tolist(), strict=True):
-        smaller, larger = sorted((group_of.setdefault(own, [own]) for own in pair), key=len)
-        if smaller is not larger:
-            larger += smaller
-            group_of |= dict.fromkeys(smaller, larger)
-    return sorted({id(group): sorted(group) for group in group_of.values()}.values())
+    pairs = list(zip(first.tolist(), second.tolist(), strict=True))
+    return connected(sorted({own for pair in pairs for own in pair}), pairs)
 
 
 def shocks(

@@ -22,6 +22,7 @@ from relwatch.models.estimates.evidence import (
     failures_of,
     with_hidden_time,
 )
+from relwatch.models.estimates.outage_lengths import planned_work
 from relwatch.models.estimates.periods import Calendar
 from relwatch.models.estimates.pools import Pool, label_of
 from relwatch.models.estimates.posterior import Parameter, Posterior, Role, added
@@ -29,7 +30,7 @@ from relwatch.models.estimates.rates import PoolRates
 from relwatch.models.estimates.repairs import mean_times
 from relwatch.models.estimates.sensing import Sensing
 from relwatch.models.estimates.service_lives import Service, ending_modes, service_of
-from relwatch.models.estimates.stated import planned_work, rate_pools
+from relwatch.models.estimates.stated import rate_pools
 from relwatch.models.estimates.stress import Load
 from relwatch.models.events.event import Kind
 from relwatch.models.history.record import Record

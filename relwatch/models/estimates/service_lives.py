@@ -21,7 +21,7 @@ from relwatch.models.arrays import Array
 from relwatch.models.estimates.evidence import Failure
 from relwatch.models.events.event import Kind
 from relwatch.models.history.record import Record
-from relwatch.models.history.spans import intersect, length, subtract, union
+from relwatch.models.history.spans import intersect, length
 from relwatch.models.history.timeline import Timeline
 from relwatch.models.instants import DAWN, DAY, HOUR, NEVER, Instant
 from relwatch.models.plant.plant import Component, Mode
@@ -69,8 +69,7 @@ def births_of(component: Component, timeline: Timeline, modes: tuple[Mode, ...])
 def service_of(component: Component, record: Record, deaths: Iterable[Failure]) -> Service:
     """`deaths` are the failures of its ending modes that had no outside cause."""
     timeline, at = record.timelines[component.name], record.at
-    stopped = subtract(timeline.up, timeline.running)
-    idle = intersect(union([*timeline.down, *stopped]), [(DAWN, at)])
+    idle = intersect(timeline.idle, [(DAWN, at)])
     idle_starts = [begins for begins, _ in idle]
     idle_before = np.cumsum([0, *(end - begins for begins, end in idle)]).tolist()
 
@@ -107,7 +106,7 @@ def service_of(component: Component, record: Record, deaths: Iterable[Failure]) 
             for begins, end in watched
         ]
     lately = [(at - _RECENT, at)]
-    rested, ran = (length(intersect(own, lately)) for own in (stopped, timeline.running))
+    rested, ran = (length(intersect(own, lately)) for own in (timeline.stopped, timeline.running))
 
     def age(born: list[Instant]) -> Age:
         since = born[-1] if born else DAWN

@@ -87,6 +87,16 @@ class Timeline:
         return [(start, end) for start, end in intersect(self.up, runs) if start < end]
 
     @cached_property
+    def stopped(self) -> list[Span]:
+        """The rest of its uptime."""
+        return subtract(self.up, self.running)
+
+    @cached_property
+    def idle(self) -> list[Span]:
+        """While it is known not to age."""
+        return union([*self.down, *self.stopped])
+
+    @cached_property
     def renewals(self) -> list[Instant]:
         """Replacements, and the ends of failures."""
         repaired = {own.end for own in self.failures} - {NEVER}

@@ -13,6 +13,8 @@ from scipy.special import gammaincc
 
 from relwatch.models.arrays import Array
 
+SURE = 0.95
+"""From this probability on, the lives are said to show a thing, such as wear-out."""
 _LOG_LARGEST = math.log(1e100)
 
 

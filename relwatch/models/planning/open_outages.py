@@ -7,8 +7,8 @@ from dataclasses import dataclass
 from relwatch.models.advice.wording import number, span
 from relwatch.models.errors import listing
 from relwatch.models.estimates.estimate import Estimate
+from relwatch.models.estimates.outage_lengths import overrun_repairs
 from relwatch.models.estimates.posterior import Parameter, Posterior, Role
-from relwatch.models.estimates.stated import overrun_repairs
 from relwatch.models.planning.budget import Budget
 from relwatch.models.planning.outages import events_of
 from relwatch.models.planning.risk import FAR_H, Comparison, Side, estimate

@@ -10,7 +10,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from datetime import datetime
 
-from relwatch.models.advice.recommendation import Exposure
+from relwatch.models.advice.vulnerability import Vulnerability
 from relwatch.models.errors import listing
 from relwatch.models.estimates.estimate import Estimate
 from relwatch.models.instants import HOUR, Instant, to_datetime
@@ -129,14 +129,14 @@ def _of_system(baseline: Side, scenario: Side, asked: Scenario) -> SystemWhatIf:
     close_up_h = (start_h, end_h + asked.duration_h)
     before = _down_at(baseline, start_h, method)
     after = before | events_of(model.plant, out)
-    exposure = Exposure.of(model, {})
-    known = exposure.single_points(before)
+    vulnerability = Vulnerability.of(model, {})
+    known = vulnerability.single_points(before)
     owners = {model.plant.leaves[leaf].owner for leaf in before}
     result = SystemWhatIf(
         method=method,
         goes_down=bool(out) and is_true(model.system.fails_when, after),
         new_single_points=tuple(
-            leaf for leaf in exposure.single_points(after) if leaf not in known
+            leaf for leaf in vulnerability.single_points(after) if leaf not in known
         ),
         counted_down=tuple(name for name in model.members if name in owners),
         baseline=whole.baseline.risk(close_up_h, long_run),

@@ -149,6 +149,9 @@ class Target:
     """The last two say how the limit was stated."""
 
 
+TARGET_LABELS = {"unavailability": "unavailability", "pfd_avg": "PFDavg", "pfh": "PFH"}
+
+
 @dataclass(frozen=True)
 class System:
     name: str

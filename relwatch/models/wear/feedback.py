@@ -11,6 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from relwatch.models.plant.operation import Aged, Duty, Fact, InMode, Operation, Worn
+from relwatch.models.traversal import connected
 from relwatch.models.wear.course import Course, Service
 from relwatch.models.wear.curves import Curve, constant
 from relwatch.models.wear.track import Track
@@ -28,18 +29,12 @@ class Circle(NamedTuple):
 
 
 def circles(operation: Operation) -> list[Circle]:
-    circle_of = {name: [name] for name in operation.duties}
-    for name, duty in operation.duties.items():
-        for other in duties_behind(operation, duty):
-            if (joined := circle_of[other]) is not circle_of[name]:
-                circle_of[name] += joined
-                circle_of |= dict.fromkeys(joined, circle_of[name])
-    duties, components = defaultdict(list), defaultdict(list)
-    for name, duty in operation.duties.items():
-        duties[circle_of[name][0]].append(duty)
+    duties, components = operation.duties, defaultdict(list)
+    groups = connected(duties, ([n, *duties_behind(operation, own)] for n, own in duties.items()))
+    first_of = {name: group[0] for group in groups for name in group}
     for name, own in operation.components.items():
-        components[circle_of[own.duty][0]].append(name)
-    return [Circle(own, components[key]) for key, own in duties.items()]
+        components[first_of[own.duty]].append(name)
+    return [Circle([duties[name] for name in group], components[group[0]]) for group in groups]
 
 
 def duties_behind(operation: Operation, duty: Duty) -> list[str]:

@@ -64,6 +64,10 @@ class Wear:
     so_far: Callable[[Mapping[str, float]], Posteriors] | None = field(default=None, compare=False)
     """The rates at which failures may have hidden, given when each component was last sound."""
 
+    def long_run(self, posteriors: Posteriors) -> Posteriors:
+        """These, with the rates of the long run in place of those over the horizon."""
+        return {**posteriors, **self.posteriors}
+
 
 def wear_of(plant: Plant, record: Record, horizon_h: float) -> Wear:
     if not plant.operation.components:

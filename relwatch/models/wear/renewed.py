@@ -17,7 +17,7 @@ from relwatch.models.estimates.service_lives import births_of
 from relwatch.models.estimates.stated import rate_pools
 from relwatch.models.estimates.steps import Steps
 from relwatch.models.history.series import Instants
-from relwatch.models.history.spans import Span, intersect, length, subtract, union
+from relwatch.models.history.spans import Span, intersect, length, union
 from relwatch.models.instants import DAWN, HOUR
 from relwatch.models.plant.plant import Mode, Plant
 from relwatch.models.wear.hidden import unchecked
@@ -63,8 +63,7 @@ class _Lives:
         ran_h, self._pace = length(timeline.running) / HOUR, self._rate.modelled / self._stated
         if ran_h and not evidence.load.steady:
             self._pace = evidence.load.curve(mode).integral() / self._stated / ran_h
-        idle = union([*timeline.down, *subtract(timeline.up, timeline.running)])
-        self._idle = Steps.on(intersect(idle, [(DAWN, record.at)]))
+        self._idle = Steps.on(intersect(timeline.idle, [(DAWN, record.at)]))
         births = births_of(learned.stated.components[name], timeline, (mode,))
         births = [time for time in births if time <= record.at]
         self._births = np.array(births or [record.components[name].start], np.int64)

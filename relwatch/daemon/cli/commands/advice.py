@@ -4,11 +4,16 @@ from typing import Annotated
 
 import typer
 
-from relwatch.daemon.cli.options import AtOption, DataOption, JsonOption, PlantArgument
+from relwatch.daemon.cli.options import (
+    USUAL_HORIZON,
+    AtOption,
+    DataOption,
+    HorizonOption,
+    JsonOption,
+    PlantArgument,
+)
 
 app = typer.Typer()
-
-_Horizon = Annotated[str, typer.Option(metavar="720h", help="How far to look ahead.")]
 
 
 @app.command()
@@ -20,7 +25,7 @@ def advice(
         typer.Option(metavar="NAME", help="Only this id, action, component, type or system."),
     ] = None,
     at: AtOption = None,
-    horizon: _Horizon = "720h",
+    horizon: HorizonOption = USUAL_HORIZON,
     everything: Annotated[bool, typer.Option("--all", help="Not only the first 20.")] = False,
     as_json: JsonOption = False,
 ) -> None:
@@ -41,7 +46,7 @@ def decide(
     ] = None,
     note: Annotated[str | None, typer.Option(metavar="TEXT", help="Why.")] = None,
     by: Annotated[str | None, typer.Option(metavar="NAME", help="Who decided.")] = None,
-    horizon: _Horizon = "720h",
+    horizon: HorizonOption = USUAL_HORIZON,
 ) -> None:
     """Accept, defer or dismiss a recommendation."""
     from relwatch.daemon.cli import advice as work

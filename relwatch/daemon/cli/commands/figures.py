@@ -6,9 +6,11 @@ from typing import Annotated
 import typer
 
 from relwatch.daemon.cli.options import (
+    USUAL_HORIZON,
     AtOption,
     DataOption,
     DrawsOption,
+    HorizonOption,
     JsonOption,
     MethodOption,
     MissionOption,
@@ -64,7 +66,7 @@ def assess(
     plant: PlantArgument,
     data: DataOption,
     at: AtOption = None,
-    horizon: Annotated[str, typer.Option(metavar="720h", help="How far to forecast.")] = "720h",
+    horizon: HorizonOption = USUAL_HORIZON,
     position: Annotated[
         int | None, typer.Option(metavar="N", help="Read the journal only up to this position.")
     ] = None,

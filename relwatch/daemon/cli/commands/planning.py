@@ -5,9 +5,11 @@ from typing import Annotated
 import typer
 
 from relwatch.daemon.cli.options import (
+    USUAL_HORIZON,
     AtOption,
     DataOption,
     DrawsOption,
+    HorizonOption,
     JsonOption,
     PlantArgument,
     SeedOption,
@@ -42,7 +44,7 @@ def what_if(
     ] = None,
     system: SystemOption = None,
     at: AtOption = None,
-    horizon: Annotated[str, typer.Option(metavar="720h", help="How far to forecast.")] = "720h",
+    horizon: HorizonOption = USUAL_HORIZON,
     method: Annotated[str, typer.Option(metavar="M", help="auto, exact or markov-cuts.")] = "auto",
     draws: DrawsOption = None,
     seed: SeedOption = 0,
@@ -63,8 +65,9 @@ def schedule(
     data: DataOption,
     at: AtOption = None,
     horizon: Annotated[
-        str, typer.Option(metavar="720h", help="Place the work that is due within this time.")
-    ] = "720h",
+        str,
+        typer.Option(metavar=USUAL_HORIZON, help="Place the work that is due within this time."),
+    ] = USUAL_HORIZON,
     as_json: JsonOption = False,
     as_ical: Annotated[bool, typer.Option("--ical", help="Print an iCalendar file.")] = False,
     as_csv: Annotated[bool, typer.Option("--csv", help="Print a CSV file.")] = False,

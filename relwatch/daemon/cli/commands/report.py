@@ -6,9 +6,11 @@ from typing import Annotated
 import typer
 
 from relwatch.daemon.cli.options import (
+    USUAL_HORIZON,
     AtOption,
     DataOption,
     DrawsOption,
+    HorizonOption,
     MethodOption,
     PlantArgument,
     SeedOption,
@@ -25,7 +27,7 @@ def report(
         Path | None, typer.Option("--output", "-o", metavar="FILE", help="Default: print it.")
     ] = None,
     at: AtOption = None,
-    horizon: Annotated[str, typer.Option(metavar="720h", help="How far to forecast.")] = "720h",
+    horizon: HorizonOption = USUAL_HORIZON,
     position: Annotated[
         int | None, typer.Option(metavar="N", help="Read the journal only up to this position.")
     ] = None,

@@ -5,6 +5,7 @@ from collections.abc import Iterable, Sequence
 
 from relwatch.models.plant.machines import StateMachine
 from relwatch.models.plant.plant import CommonCause, Crew, Plant, Standby, Tie
+from relwatch.models.traversal import connected
 
 Leaves = tuple[str, ...]
 """Basic events."""
@@ -55,14 +56,9 @@ def members_for(plant: Plant, leaves: Iterable[str], *, whole: bool) -> tuple[st
 def independent_groups(plant: Plant, leaves: Sequence[str], *, whole: bool) -> list[Leaves]:
     """The events, split as finely as the ties among their members allow. Order is kept."""
     members = members_for(plant, leaves, whole=whole)
-    group_of = {name: [name] for name in members}
-    for tie, touched in ties(plant, members):
-        for name in touched[1:] if binds(tie, touched) else ():
-            into, other = group_of[touched[0]], group_of[name]
-            if other is not into:
-                into += other
-                group_of |= dict.fromkeys(other, into)
+    links = (touched for tie, touched in ties(plant, members) if binds(tie, touched))
+    first_of = {name: group[0] for group in connected(members, links) for name in group}
     groups: dict[str, list[str]] = defaultdict(list)
     for leaf in leaves:
-        groups[group_of[plant.leaves[leaf].owner][0]].append(leaf)
+        groups[first_of[plant.leaves[leaf].owner]].append(leaf)
     return [tuple(group) for group in groups.values()]

@@ -17,11 +17,11 @@ _log = logging.getLogger(__name__)
 _EVERY_S, _LOOK_EVERY_S = 3600, 1
 
 
-def retention_outputs(parts: Parts, keep_h: float | None) -> dict[str, Output]:
-    return {"expiry": Retention(parts, keep_h)} if keep_h else {}
+def expiry_outputs(parts: Parts, keep_h: float | None) -> dict[str, Output]:
+    return {"expiry": ExpiryOutput(parts, keep_h)} if keep_h else {}
 
 
-class Retention:
+class ExpiryOutput:
     def __init__(self, parts: Parts, keep_h: float) -> None:
         self._parts, self._keep = parts, round(keep_h * HOUR)
         self._stopping = threading.Event()
