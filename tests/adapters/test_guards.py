@@ -174,7 +174,7 @@ def test_a_workbook_cannot_multiply_itself():
         with pytest.raises(InputError, match="unpacks to more than 16 MiB"):
             events_of(content)
     far = workbook(lambda xml: re.sub(rb'r="C2"', b'r="XFD1048576"', xml))
-    with pytest.raises(InputError, match="cells"):
+    with pytest.raises(InputError, match=r"spans more than 50,000,000 cells\. Clear what"):
         events_of(far)
 
 

@@ -15,6 +15,8 @@ from relwatch.adapters.tables.rows import Row, Typed
 from relwatch.models.errors import InputError
 
 _MOST_CELLS = 50_000_000
+_TOO_WIDE = "Cell limit exceeded"
+"""The reader's words. Its own limit is twice ours, and holds before it lays a sheet out."""
 _MOST_UNPACKED, _MOST_GROWTH, _SMALL = 2**30, 200, 16 * 2**20
 _ERROR = re.compile(rb'<c ([^>]*\bt="e"[^>]*)>(?:<f[^<]*(?:</f>)?)?<v>([^<]*)')
 _UNCALCULATED = re.compile(
@@ -37,6 +39,11 @@ def sheets(content: bytes, path: Path, *, hidden: bool) -> dict[str, list[Row]]:
     except InputError:
         raise
     except Exception as error:  # the reader has a kind of error for each format
+        if _TOO_WIDE in str(error):
+            raise InputError(
+                f"{path}: a sheet spans more than {_MOST_CELLS:,} cells. Clear what stands far "
+                "from the table, or save it as text (CSV)."
+            ) from None
         raise InputError(
             f"{path}: is an archive or an Office file, but no workbook that can be read "
             f"({error}). Unpack it, remove its password, or save it as text (CSV)."
@@ -96,7 +103,7 @@ def _faults(content: bytes) -> Iterator[tuple[str, list[tuple[int, int, str]]]]:
 
 def _rows(sheet: CalamineSheet, faults: list[tuple[int, int, str]]) -> list[Row]:
     if sheet.total_height * sheet.total_width > _MOST_CELLS:
-        raise ValueError(f'sheet "{sheet.name}" spans more than {_MOST_CELLS:,} cells')
+        raise ValueError(_TOO_WIDE)
     grid = [list(map(_text, cells)) for cells in sheet.to_python(skip_empty_area=False)]
     for row, column, text in faults:
         if row < len(grid) and any(grid[row]):
