@@ -3,8 +3,8 @@
     python -m benchmarks.history [EVENTS]
 
 A simulated plant of 100 components in 5 systems. Each has a temperature that bends its rate and
-is read every 5 minutes, and outages at its stated rate. One journal grows to a tenth of EVENTS,
-is measured, grows to EVENTS and is measured again.
+is read every 5 minutes, and outages at its stated rate. One journal has EVENTS and another a tenth
+of them. Their updates take turns, so that a change in the machine's speed falls on both.
 """
 
 import json
@@ -13,12 +13,14 @@ import subprocess
 import sys
 import tempfile
 import time
+from contextlib import ExitStack
 from pathlib import Path
 from statistics import median
 
 import numpy as np
 
 from relwatch.adapters.event_fields import Intake
+from relwatch.daemon import memory
 from relwatch.daemon.cycle import assess_at
 from relwatch.daemon.journal import ledger_file
 from relwatch.daemon.journal.journal import FILE_NAME, Journal
@@ -29,7 +31,7 @@ from relwatch.models.events.event import Event, Kind, made, values_of
 from relwatch.models.instants import DAY, HOUR, SECOND, iso
 from tests.support import large_plant
 
-START, STEP, TURNS = 19_723 * DAY, 300 * SECOND, 7
+START, STEP, TURNS = 19_723 * DAY, 300 * SECOND, 15
 HEAT = {"temperature": {"signal": "t", "reference": "50 °C", "activation_energy": "0.5 eV"}}
 BLANK = values_of(Event(0, Kind.READING, signal="t"))
 
@@ -77,6 +79,10 @@ class History:
         options = Options(draws=0)
         _, self.ledger = assess_at(self.assessor, self.journal, self.ledger, options, self.now)
 
+    def update_s(self):
+        memory.release()  # as the daemon does between assessments
+        return self.after_news(self.assess)
+
     def record(self):
         self.catch_up()
         self.ledger.record(self.plant, self.now)
@@ -97,14 +103,13 @@ class History:
         )
         return sum(resource.getrusage(resource.RUSAGE_CHILDREN)[:2]) - sum(before[:2])
 
-    def figures(self):
-        self.assess()
+    def figures(self, updates_s):
         turns, directory = range(TURNS), self.journal.directory
         return {
             "Events": self.journal.position(),
             "Of them not readings": sum(own.time < self.now for own in self.outages),
             "Days": (self.now - START) / DAY,
-            "Update without draws, ms": 1e3 * median(self.after_news(self.assess) for _ in turns),
+            "Update without draws, ms": 1e3 * median(updates_s),
             "Of it journal to record, ms": 1e3
             * median(self.after_news(self.record) for _ in turns),
             "Fitting in a late reading, ms": 1e3 * median(map(self.after_a_late_reading, turns)),
@@ -118,12 +123,16 @@ class History:
 
 
 def main(events):
-    with tempfile.TemporaryDirectory() as folder, Journal(Path(folder) / "data") as journal:
-        history, found = History(Path(folder), journal), []
+    with ExitStack() as stack:
+        histories = []
         for size in (events // 10, events):
-            history.grow_to(size)
-            found.append(history.figures())
-            print(found[-1], file=sys.stderr)
+            folder = Path(stack.enter_context(tempfile.TemporaryDirectory()))
+            histories.append(History(folder, stack.enter_context(Journal(folder / "data"))))
+            histories[-1].grow_to(size)
+            histories[-1].assess()
+        turns = [[own.update_s() for own in histories] for _ in range(TURNS)]
+        print("Ratios by turn:", *(f"{large / small:.2f}" for small, large in turns))
+        found = list(map(History.figures, histories, zip(*turns, strict=True)))
     print("| | A tenth | Whole | Ratio |\n|---|---|---|---|")
     for name, small, large in ((name, found[0][name], found[1][name]) for name in found[0]):
         print(f"| {name} | {small:,.1f} | {large:,.1f} | {large / max(small, 1e-9):.2f} |")

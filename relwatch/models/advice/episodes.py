@@ -23,7 +23,7 @@ def last_calm(situation: Situation, name: str, label: str, share: float) -> Inst
         starts = starts[np.searchsorted(np.ravel(timeline.running), starts, side="right") % 2 == 1]
     if len(starts) <= _DAY_H:
         return DAWN
-    hourly = sensed.curve.cumulative(starts + HOUR) - sensed.curve.cumulative(starts)
+    hourly = sensed.curve(starts)
     daily = np.convolve(hourly, np.full(_DAY_H, 1 / _DAY_H), "valid")
     caused = daily if isinstance(stress.law, Influence) else 1 - 1 / np.maximum(daily, 1)
     calm = starts[_DAY_H - 1 :][caused < share * caused[-1]]

@@ -54,16 +54,18 @@ def learned_energy(
         return tried, log_density, np.log(theta.mean * [own.load.rate(own.mode) for own in tried])
 
     mean = prior.mean
-    for _ in range(_ROUNDS):
-        below, here, above = (trial(mean + step) for step in (-_STEP_EV, 0, _STEP_EV))
-        bend = max((2 * here[1] - below[1] - above[1]) / _STEP_EV**2, prior.sd**-2)
-        step = min(max((above[1] - below[1]) / (2 * _STEP_EV) / bend, -0.3), 0.3)
+    for _round in range(_ROUNDS):
+        # Only the middle trial's curves are kept, so that the others use one piece of memory.
+        below, above = (trial(mean + step)[1:] for step in (-_STEP_EV, _STEP_EV))
+        evidence, here, _ = trial(mean)
+        bend = max((2 * here - below[0] - above[0]) / _STEP_EV**2, prior.sd**-2)
+        step = min(max((above[0] - below[0]) / (2 * _STEP_EV) / bend, -0.3), 0.3)
         better = min(max(mean + step, 0), _HIGHEST_EV)
         if abs(better - mean) < 0.02 / math.sqrt(bend) or not counts.any():
             break
         mean = better
-    slopes = (above[2] - below[2]) / (2 * _STEP_EV)
-    return here[0], Energy(mean, bend**-0.5), np.expm1(np.minimum(slopes**2 / bend, 2))
+    slopes = (above[1] - below[1]) / (2 * _STEP_EV)
+    return evidence, Energy(mean, bend**-0.5), np.expm1(np.minimum(slopes**2 / bend, 2))
 
 
 def _prior(own: RateEvidence) -> Energy | None:

@@ -8,6 +8,7 @@ failures to θ, and today's stress would then count a second time.
 from dataclasses import dataclass, replace
 from functools import cache, cached_property
 from typing import Literal
+from weakref import WeakValueDictionary
 
 import numpy as np
 
@@ -126,19 +127,19 @@ class Sensed:
 
 
 class Sensing:
-    """Components behind one sensor share the work."""
+    """Components behind one sensor share the work, for as long as any of them holds on to it."""
 
     def __init__(self, record: Record | None) -> None:
         series, at = (record.series, record.at) if record else ({}, 0)
         self._series, self._at = series, at
-        self._done: dict[object, Sensed] = {}
+        self._done: WeakValueDictionary[object, Sensed] = WeakValueDictionary()
         self._hourly = cache(lambda sensor, unit: _Hourly(series[sensor], unit, at))
 
     def __call__(self, stress: Stress) -> Sensed:
         sensor = next((own for own in stress.sensors if own in self._series), None)
         key = (stress.law, stress.value, sensor or stress.sensors)
-        if key not in self._done:
+        if (sensed := self._done.get(key)) is None:
             series = self._series[sensor] if sensor else None
             hourly = self._hourly(sensor, stress.unit) if sensor else None
-            self._done[key] = Sensed(stress, series, hourly, self._at)
-        return self._done[key]
+            sensed = self._done[key] = Sensed(stress, series, hourly, self._at)
+        return sensed

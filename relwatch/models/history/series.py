@@ -108,17 +108,19 @@ class Series:
 
     @cached_property
     def levels(self) -> Levels:
-        covered = self.sums[:, 0]
-        mean, square, cube = (self.sums[:, 1:] / covered[:, None]).T
-        variance = square - mean**2
+        covered, *moments = self.sums.T.copy()
+        mean, square, cube = (own / covered for own in moments)
+        variance = square - mean * mean
         varies = variance > 1e-9 * square  # below that, the skew is rounding error
         variance = np.where(varies, variance, 1)
-        half_skew = (cube - 3 * mean * variance - mean**3) / variance**1.5 / 2
-        root = np.hypot(half_skew, 1)
-        offsets = np.stack([half_skew - root, half_skew + root], axis=1)
-        shares = np.where(varies[:, None], np.abs(offsets[:, ::-1]) / (2 * root[:, None]), 0.5)
-        values = mean[:, None] + offsets * (np.sqrt(variance) * varies)[:, None]
-        return Levels(self.starts, values.clip(*self.signal.plausible), shares * covered[:, None])
+        deviation = np.sqrt(variance)
+        half_skew = (cube - mean * (3 * variance + mean * mean)) / (2 * variance * deviation)
+        half_skew *= varies
+        root = np.sqrt(half_skew * half_skew + 1)
+        offsets = np.array([half_skew - root, half_skew + root])
+        values = mean + offsets * (deviation * varies)
+        hours = np.abs(offsets[::-1]) * (covered / (2 * root))
+        return Levels(self.starts, values.clip(*self.signal.plausible).T, hours.T)
 
     def _holding(self, ends: Instants, later_values: Array) -> "Series":
         """The last value holds until the first end, and each later value until the next."""

@@ -33,12 +33,15 @@ class Arrhenius:
     ambient: float = 313.15
 
     def __call__(self, kelvin: Array) -> Array:
+        if self.share == 1:
+            steepness = KELVIN_PER_EV * self.energy_ev
+            return np.asarray(np.exp(steepness / self.reference - steepness / kelvin))
         return self._g(kelvin) / self._g(np.array(self.reference))
 
     def _g(self, kelvin: Array) -> Array:
         z = KELVIN_PER_EV * (1 / self.ambient - 1 / kelvin)
-        second = (1 - self.share) * np.exp(self.second_energy_ev * z) if self.share < 1 else 0
-        return np.asarray(self.share * np.exp(self.energy_ev * z) + second)
+        first, second = (np.exp(own * z) for own in (self.energy_ev, self.second_energy_ev))
+        return np.asarray(self.share * first + (1 - self.share) * second)
 
 
 @dataclass(frozen=True)
