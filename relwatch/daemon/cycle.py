@@ -5,8 +5,8 @@ import logging
 import math
 import threading
 import time
-from collections.abc import Iterable
-from contextlib import suppress
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass, replace
 from functools import partial
 from typing import Protocol, runtime_checkable
@@ -14,6 +14,7 @@ from typing import Protocol, runtime_checkable
 from relwatch.adapters.messages.results import Document, document, to_json
 from relwatch.daemon import clock, memory
 from relwatch.daemon.journal import ledger_file
+from relwatch.daemon.journal.imports import Imports
 from relwatch.daemon.journal.journal import Journal
 from relwatch.daemon.journal.ledger import Ledger
 from relwatch.daemon.prompt import Prompt, Prompter
@@ -34,6 +35,8 @@ _QUICKLY_READ = 50_000
 _LONGEST_REST_S = 0.5
 _UNHURRIED = 5
 """Events that change no state wait until the last assessment's time has passed this often."""
+_WHOLE_LIMITS = 5
+"""An assessment, with its learning and advice, may take so many times one system's limit."""
 
 
 @dataclass(frozen=True)
@@ -69,16 +72,29 @@ def assess_at(
     solver: Solver = at_once,
 ) -> tuple[Assessment, Ledger]:
     """The one way from the journal to an assessment, for the daemon and the command line alike."""
+    doubts = Imports(journal).doubts()  # first, since an import may end while this one solves
     ledger = ledger.advanced(assessor.plant, journal, at, position)
-    return assessor.assess(
-        ledger.record(assessor.plant, at), options, ledger.position, solver
-    ), ledger
+    found = assessor.assess(ledger.record(assessor.plant, at), options, ledger.position, solver)
+    return replace(found, warnings=(*doubts, *found.warnings)), ledger
 
 
-def _outdated(old: Assessment, failure: str) -> Assessment:
-    told = f"This result is out of date, because assessing now fails: {failure}"
+def _outdated(old: Assessment, because: str) -> Assessment:
+    told = f"This result is out of date, because {because}"
     systems = {name: replace(own, stale=True) for name, own in old.systems.items()}
     return replace(old, stale=True, systems=systems, warnings=(told, *old.warnings))
+
+
+@contextmanager
+def _alarm(after_s: float, ring: Callable[[], None]) -> Iterator[None]:
+    """Rings on a thread of its own, and never once the block has been left."""
+    timer = threading.Timer(after_s, ring)
+    timer.daemon = True
+    timer.start()
+    try:
+        yield
+    finally:
+        timer.cancel()
+        timer.join()
 
 
 class Cycle:
@@ -102,7 +118,10 @@ class Cycle:
         self._saved_position = self._ledger.position
         self._next_event: Instant = NEVER
         self._latest: Result | None = None
+        self._last_good: Assessment | None = None
         self._failure: str | None = None
+        self._overrun: str | None = None
+        self._whole_limit_s = _WHOLE_LIMITS * limit_s
         self._redact, self._right_of_way = redact, threading.Lock()
         self._new_solving = partial(Solving, limit_s, self._right_of_way, redact)
         self._solving = assessor, self._new_solving()
@@ -112,7 +131,7 @@ class Cycle:
     @property
     def problem(self) -> str | None:
         troubled = (f'system "{n}": {told}' for n, told in self._solving[1].problems.copy().items())
-        return self._failure or next(troubled, None)
+        return self._failure or self._overrun or next(troubled, None)
 
     def wake(self) -> None:
         """From any thread."""
@@ -186,24 +205,38 @@ class Cycle:
             self._solving = assessor, self._new_solving()
         ledger = self._prompter.told if self._prompter else self._ledger
         try:
-            assessment, self._ledger = assess_at(
-                assessor, self._journal, ledger, self.options, at, solver=self._solving[1]
-            )
+            with _alarm(self._whole_limit_s, self._overran):
+                assessment, self._ledger = assess_at(
+                    assessor, self._journal, ledger, self.options, at, solver=self._solving[1]
+                )
         except Exception as error:
             _log.exception("the assessment failed")
             first_failure, self._failure = self._failure is None, self._redact(repr(error))
-            if self._latest is not None and first_failure:
-                self._publish(_outdated(self._latest.assessment, self._failure))
+            if first_failure:
+                self._outdate(f"assessing now fails: {self._failure}")
             return
+        finally:
+            self._overrun = None
         self._failure, self._next_event = None, self._ledger.next_event(at)
         with self._right_of_way:
             self._prompter = Prompter(assessment, self._ledger, self._prompter)
+        self._last_good = assessment
         self._publish(assessment)
         with self._right_of_way:
             memory.release()
         far_behind = self._ledger.position - self._saved_position > _QUICKLY_READ
         if time.monotonic() > self._saved + _SAVE_EVERY_S[far_behind]:
             self.save()
+
+    def _overran(self) -> None:
+        self._overrun = f"the assessment under way takes longer than {self._whole_limit_s:g} s"
+        _log.warning("%s", self._overrun)
+        if self._failure is None:
+            self._outdate(f"{self._overrun}.")
+
+    def _outdate(self, because: str) -> None:
+        if self._last_good is not None:
+            self._publish(_outdated(self._last_good, because))
 
     def _publish(self, assessment: Assessment) -> None:
         self._latest = Result.of(assessment)

@@ -58,3 +58,6 @@ def test_each_warns_of_an_unfinished_import(folder):
     every = [assess, advice, EXPLAIN, BACKTEST, WHAT_IF, SCHEDULE, ("export", "--data", "data")]
     told = {own[0]: command(*own, cwd=folder).stderr.count("is unfinished") for own in every}
     assert told == dict.fromkeys(told, 1)
+    assert (
+        "is unfinished" in json.loads(command(*assess, "--json", cwd=folder).stdout)["warnings"][0]
+    )

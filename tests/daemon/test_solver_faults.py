@@ -102,6 +102,19 @@ def test_a_system_that_cannot_be_solved_holds_up_no_other(sabotaged):
     assert "assessing now fails" in old["warnings"][0]
 
 
+def test_advice_that_overruns_marks_the_last_result_until_it_is_done(sabotaged):
+    daemon = sabotaged(PLANT, RELWATCH_ASSESSMENT_TIME_LIMIT="0.5 s").ready()
+    daemon.until(lambda own: not own["stale"])
+    daemon.sabotage("advice", "hang")
+    daemon.report("A", "failure")
+    old = daemon.until(lambda own: own["stale"])
+    assert "out of date, because the assessment under way takes longer" in old["warnings"][0]
+    assert "longer than 2.5 s" in daemon.get("status")["assessment"]["problem"]
+    daemon.sabotage("advice", None)
+    new = daemon.until(lambda own: own["components"]["A"]["state"] == "failed" and not own["stale"])
+    assert "out of date" not in str(new["warnings"])
+
+
 def test_a_large_plants_outage_is_published_ahead_of_the_assessment(sabotaged, mosquitto):
     broker, heard = mosquitto().start(), queue.Queue()
     plant = large_plant.plant(5, clock.now())
