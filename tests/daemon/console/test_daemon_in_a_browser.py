@@ -147,6 +147,36 @@ def test_it_asks_for_the_token_and_says_when_it_has_lost_the_daemon(daemon, tab)
     tab.forgive("net::ERR_")
 
 
+def test_what_is_old_or_cannot_be_drawn_does_not_pass_for_the_present(daemon, tab):
+    server = daemon(PAIR, RELWATCH_ASSESSMENT_DRAWS="0").ready()
+    page = tab.open(server)
+    expect(page.locator("h1")).to_have_text("s is up")
+    clock, held = page.locator(".clock"), []
+    page.route("**/console/overview", lambda route: held.append(route))
+    with page.expect_request("**/console/overview"):
+        server.post([event(1, "failure")])
+    shown, pulse = clock.inner_text(), server.http.get("/console/pulse").json()
+
+    def answer(**changes):
+        page.route("**/console/pulse", lambda route: route.fulfill(json=pulse | changes))
+
+    # The page's own request hangs, while the daemon has assessed again.
+    answer(at=at(0.5), now=at(0.5), plant="Later")
+    expect(page.locator(".brand")).to_have_text("Later")
+    assert clock.inner_text() == shown
+    # As a daemon answers from its start until its first assessment is done.
+    answer(at=None, stale=None)
+    expect(page.locator(".pinned")).to_contain_text("This page is out of date")
+    expect(page.locator("main")).to_have_class("outdated")
+    # A plant file may name a zone that no browser knows.
+    answer(timezone="localtime")
+    expect(page.get_by_role("alert").last).to_contain_text("localtime")
+    expect(page.locator("h1")).to_have_count(0)
+    answer()
+    expect(page.locator("h1")).to_be_visible()
+    tab.forgive("localtime")
+
+
 def test_a_large_fleet_comes_a_page_at_a_time(daemon, tab):
     names = [f"P-{number:05}" for number in range(2_000)]
     fleet = {"types": {"pump": UNIT}, "components": {name: {"type": "pump"} for name in names}}

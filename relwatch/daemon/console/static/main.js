@@ -97,13 +97,20 @@ function topBar() {
       "div.tools",
       contact === "live" &&
         pulse.at &&
-        h("span.clock", `Assessed ${wallClock(pulse.at).slice(11)}`),
+        h("span.clock", `Assessed ${wallClock(shown.content?.at ?? pulse.at).slice(11)}`),
       h("a", { href: "console/report", target: "_blank" }, "Report"),
       select({ "aria-label": "Theme", onchange }, themes, chosenTheme()),
       pulse?.caller && h("span.clock", pulse.caller.name, !pulse.caller.may_write && " (read only)"),
       pulse?.caller && h("button", { onclick: signOut }, "Sign out"),
     ),
   );
+}
+
+/** Why the content that is shown could not be renewed, though the daemon answers. */
+function whyOutdated() {
+  if (!shown.content) return null;
+  const restarted = !frame.pulse.at && !shown.page.showsJournal;
+  return restarted ? "relwatch has restarted, and is assessing again." : shown.error?.message;
 }
 
 /** Why what is on the page may not be the plant's present state. */
@@ -116,9 +123,8 @@ function doubt() {
   if (contact !== "live") return null;
   const { problem } = pulse.status.assessment;
   if (problem) return notice("alarm", h("strong", "Assessing fails. "), problem);
-  if (shown.error && shown.content) {
-    return notice("alarm", h("strong", "This page is out of date. "), shown.error.message);
-  }
+  const why = whyOutdated();
+  if (why) return notice("alarm", h("strong", "This page is out of date. "), why);
   if (pulse.stale) {
     const told = "No feed is alive, so a failure may have gone unreported.";
     return notice("warning", h("strong", "The plant's present state is unknown. "), told);
@@ -154,6 +160,16 @@ function pageContent() {
   return empty(frame.pulse && !frame.pulse.at ? "The first assessment is under way…" : "Loading…");
 }
 
+/** A part that throws would otherwise leave the last picture standing, as if it were live. */
+function guarded(part) {
+  try {
+    return part();
+  } catch (error) {
+    reportError(error);
+    return notice("alarm", h("strong", "This cannot be shown. "), error.message);
+  }
+}
+
 function redraw() {
   const root = document.getElementById("console");
   const usual = prefersDark.matches ? "dark" : "light";
@@ -162,11 +178,15 @@ function redraw() {
   const names = [contact === "lost" && "NO CONTACT", shown.page.title, frame.pulse?.plant];
   document.title = [...names, "relwatch"].filter(Boolean).join(" · ");
   const skip = () => document.querySelector("main").focus();
-  const outdated = contact === "lost" || (shown.error && shown.content);
+  const outdated = contact === "lost" || whyOutdated();
   render(root, [
     h("button.skip", { onclick: skip }, "Skip to the content"),
-    h("div.pinned", topBar(), doubt()),
-    h("main", { key: shown.key, tabindex: -1, class: outdated && "outdated" }, pageContent()),
+    h("div.pinned", guarded(topBar), guarded(doubt)),
+    h(
+      "main",
+      { key: shown.key, tabindex: -1, class: outdated && "outdated" },
+      guarded(pageContent),
+    ),
     frame.pulse &&
       h(
         "footer",
