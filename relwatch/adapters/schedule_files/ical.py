@@ -21,8 +21,7 @@ def _entry(entry: Component, schedule: Schedule, job: Wanted, title: str, more: 
     plant = hashlib.sha256(schedule.plant.name.encode()).hexdigest()[:10]
     entry.add("uid", f"{job.id}-{plant}@relwatch")
     entry.add("dtstamp", schedule.at)
-    action = "Staggered test of" if job.action == "stagger_tests" else job.action.capitalize()
-    entry.add("summary", _text(f"{title}{action} {job.component}"))
+    entry.add("summary", _text(f"{title}{job.headline} {job.component}"))
     lines = [*more, job.reason, f"Due: {job.due:%Y-%m-%d %H:%M} UTC"]
     lines += [f"{label}: {own}" for label, own in (("Crew", job.crew), ("Note", job.note)) if own]
     entry.add("description", _text("\n".join(lines)))

@@ -209,6 +209,7 @@ def _wanted(work: Work) -> Wanted:
     return Wanted(
         advice.id,
         advice.action,
+        "Staggered test of" if advice.action == "stagger_tests" else advice.action.capitalize(),
         advice.component,
         work.crew.name if work.crew else None,
         to_datetime(_due(work)),

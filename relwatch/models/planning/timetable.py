@@ -21,6 +21,8 @@ class Wanted:
     id: str
     """The recommendation's."""
     action: str
+    headline: str
+    """The words that go before the component."""
     component: str
     crew: str | None
     due: datetime

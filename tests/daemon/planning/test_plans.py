@@ -62,6 +62,9 @@ def test_the_routes(daemon):
     assert calendar.headers["content-type"].startswith("text/calendar")
     events = Calendar.from_ical(calendar.content).subcomponents
     assert [own["uid"].rpartition("-")[0] for own in events] == ids
+    labels = [f"{own['headline']} {own['component']}" for own in server.get("schedule")["jobs"]]
+    assert [own["summary"] for own in events] == labels and "Repair B" in labels
+    assert any(own.startswith("Staggered test of V") for own in labels)
     table = server.http.get("/api/v1/schedule.csv").content.decode("utf-8-sig")
     assert [row["id"] for row in csv.DictReader(io.StringIO(table))] == ids
     assert server.get("status")["journal_position"] == position

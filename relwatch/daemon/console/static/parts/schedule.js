@@ -2,16 +2,14 @@
 
 import { chart, literal } from "../charts.js";
 import { h } from "../dom.js";
-import { duration, hoursBetween, later, minute, sentence, wallClock, words } from "../format.js";
+import { duration, hoursBetween, later, minute, wallClock } from "../format.js";
 import { badge, bullets, componentLink, empty, notice, panel, table } from "../widgets.js";
 
 const MOST_DRAWN = 25;
 const MOST_LISTED = 100;
 
-const work = ({ action }) =>
-  action === "stagger_tests" ? "Staggered test of" : sentence(words(action));
-const label = (job) => `${work(job)} ${job.component}`;
-const linked = (job) => [`${work(job)} `, componentLink(job.component)];
+const label = (job) => `${job.headline} ${job.component}`;
+const linked = (job) => [`${job.headline} `, componentLink(job.component)];
 
 function timeline({ at, horizon_h: horizon, windows }, jobs) {
   const spanH = 1.02 * Math.max(horizon, ...jobs.map((job) => hoursBetween(at, job.end)));
