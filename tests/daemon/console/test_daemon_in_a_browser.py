@@ -1,11 +1,13 @@
 """A real browser on daemons of its own: odd names, a token, a lost daemon, a large plant."""
 
 import re
+from datetime import UTC, datetime, timedelta
 from urllib.parse import quote
 
 from playwright.sync_api import expect
 
-from tests.support.plants import at, event, one_system
+from tests.support.plants import at, close, event, one_system, part
+from tests.support.servers import eventually
 
 UNIT = {"failure_rate": "1e-3/h", "repair_time": "5 h"}
 PAIR = one_system({"A": UNIT, "B": UNIT}, {"all": ["A", "B"]}, observed_since=at(0))
@@ -175,6 +177,61 @@ def test_what_is_old_or_cannot_be_drawn_does_not_pass_for_the_present(daemon, ta
     answer()
     expect(page.locator("h1")).to_be_visible()
     tab.forgive("localtime")
+
+
+def test_figures_say_what_they_are_of_and_claim_no_more(daemon, tab):
+    since = datetime.now(UTC) - timedelta(hours=1000)
+    lost = {"failure_rate": "1e-6/h", "repair_time": "never"}
+    fleet = {
+        "observed_since": since.isoformat(),
+        "types": {"pump": UNIT},
+        "components": {
+            "A": {"type": "pump"},
+            "M": {"modes": {"crack": lost, "leak": UNIT}},
+            **dict.fromkeys(("N", "O"), lost),
+            **dict.fromkeys("PQR", part(1e-6, 1)),
+        },
+    }
+    systems = {
+        "lasting": {"fails_when": "N", "target": {"sil": 2, "demand": "low"}},
+        "triple": {"fails_when": {"all": list("PQR")}},
+        "lost": {"fails_when": {"any": ["O", "A", "M"]}},
+    }
+    server = daemon(fleet | {"systems": systems}, RELWATCH_ASSESSMENT_DRAWS="0").ready()
+    story = [(10, "failure", "A"), (11.4, "repair", "A"), (20, "failure", "O")]
+    server.post(
+        [
+            {"time": (since + timedelta(hours=hours)).isoformat(), "kind": kind, "component": name}
+            for hours, kind, name in story
+        ]
+    )
+    server.until(lambda result: result["events"] == 3)
+
+    tab.open(server, "systems/lasting")
+    expect(tab.panel("Forecast")).to_contain_text("Target over the forecast: met")
+    expect(tab.panel("In the long run")).to_contain_text("PFDavg over the forecast, SIL 3 band")
+    tab.open(server, "systems/triple")
+    expect(tab.panel("In the long run").locator("strong").first).to_have_text("> 99.99999999999 %")
+    tab.open(server, "systems/lost")
+    expect(tab.panel("Sensitivity")).to_contain_text("No rate or time moves it")
+    expect(tab.panel("Forecast").locator(".ytick").first).to_be_attached()
+    assert "2" not in tab.panel("Forecast").locator(".ytick").all_text_contents()
+
+    tab.open(server, "components/M")
+    record = tab.panel("Record")
+    expect(record.get_by_role("row", name="crack")).to_contain_text("Never repaired")
+    expect(record.locator(".figures")).not_to_contain_text("repair")
+    report = server.http.get("/console/report").text
+    assert "met over the forecast" in report and "<small>leak</small>" in report
+
+    tab.open(server, "components/A")
+    chart = tab.panel("Rate over time").locator(".chart:has(svg)")
+    prior = "chart => chart.data.at(-1).y.at(-1)"
+    assert chart.evaluate(prior) == close(1e-3)
+    server.reload(fleet | {"types": {"pump": UNIT | {"failure_rate": "4e-3/h"}}})
+    eventually(lambda: chart.evaluate(prior) == close(4e-3), "the curve under the new prior")
+    tab.open(server)
+    expect(tab.panel("Fleet")).to_contain_text("99.86 %")
 
 
 def test_a_large_fleet_comes_a_page_at_a_time(daemon, tab):

@@ -150,11 +150,12 @@ export function linearAxis(title, highest) {
   return { title, rangemode: "tozero", tickvals, ticktext: tickvals.map((own) => number(own, 2)) };
 }
 
-/** Whole decades that hold the values, and at most `decades` of them from the top down. */
+/** Whole decades that hold the probabilities, and at most `decades` of them from the top down. */
 export function logAxis(title, values, decades = 5) {
   const positive = values.filter((value) => value > 0).map(Math.log10);
   if (!positive.length) return { title, range: [0, 1] };
-  const top = Math.ceil(Math.max(...positive));
+  // Rounding can put a certainty just above 1.
+  const top = Math.min(Math.ceil(Math.max(...positive)), 0);
   const bottom = Math.min(Math.max(Math.floor(Math.min(...positive)), top - decades), top - 1);
   return { title, type: "log", range: [bottom - 0.05, top + 0.1], ...logTicks(bottom, top) };
 }

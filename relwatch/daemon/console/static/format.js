@@ -58,7 +58,8 @@ export const share = defined((part) =>
 
 /** With two digits of the unavailability showing. */
 export const availability = defined((down) => {
-  const digits = down > 0 ? Math.min(Math.max(-Math.floor(Math.log10(down)) - 1, 1), 12) : 0;
+  if (down > 0 && down < 1e-13) return ">\u00a099.99999999999\u00a0%";
+  const digits = down > 0 ? Math.max(-Math.floor(Math.log10(down)) - 1, 1) : 0;
   return `${(100 * (1 - down)).toFixed(digits)}\u00a0%`;
 });
 
@@ -80,6 +81,7 @@ export function interval(estimate, format) {
   if (estimate?.p05 == null || estimate.p05 === estimate.p95) return "";
   const ends = [estimate.p05, estimate.p95].map((end) => format(end));
   const [low, high] = format === availability ? ends.reverse() : ends;
+  if (low === high) return "";
   const unit = high.match(/\u00a0\D+$/)?.[0];
   return `${unit && low.endsWith(unit) ? low.slice(0, -unit.length) : low} to ${high}`;
 }

@@ -27,15 +27,17 @@ import { componentState } from "./components.js";
 
 /** The curve learns the whole type again for each of its points. Up to this many do so unasked. */
 const CHEAP_POOL = 300;
+const NEVER = "Never repaired";
 
 function record(own) {
   const planned = own.planned_downtime_h > 0 && `${hours(own.planned_downtime_h)} of it planned`;
+  const repaired = (its) => its.repair_time_h.point != null;
+  const repair = (its) => (repaired(its) ? estimateCell(its.repair_time_h, hours) : NEVER);
   const modes = [
     ["Failure mode", ([mode]) => mode],
     ["Failure rate", ([, its]) => estimateCell(its.failure_rate, perHour), "number"],
-    ["Mean repair time", ([, its]) => estimateCell(its.repair_time_h, hours), "number"],
+    ["Mean repair time", ([, its]) => repair(its), "number"],
   ];
-  const repaired = own.repair_time_h.point != null;
   return panel(
     "Record",
     { wide: true, aside: `Since ${day(own.since)}` },
@@ -54,9 +56,11 @@ function record(own) {
         own.predicted_failures,
         number,
       ),
-      repaired
-        ? estimateFigure("Mean repair time", own.repair_time_h, hours)
-        : figure("Mean repair time", "Never repaired"),
+      // With failure modes it is only the first one's, and the table has them all.
+      !own.modes &&
+        (repaired(own)
+          ? estimateFigure("Mean repair time", own.repair_time_h, hours)
+          : figure("Mean repair time", NEVER)),
     ),
     own.modes && table(modes, Object.entries(own.modes)),
     own.bad_actor &&
@@ -83,7 +87,9 @@ export function componentPage(name) {
   async function load() {
     const own = await get("console/component", { name });
     asked ||= (own.of_type?.components ?? 1) <= CHEAP_POOL;
-    if (hasCurve(own) && asked) curve.follow(`${own.failures} ${day(own.at)}`);
+    // An edited plant file or a peer's failure moves the rate too.
+    const news = [own.failures, day(own.at), number(own.failure_rate.point)];
+    if (hasCurve(own) && asked) curve.follow(news.join(" "));
     return own;
   }
 

@@ -3,11 +3,11 @@
 import { get } from "../daemon.js";
 import { h } from "../dom.js";
 import {
+  availability,
   counted,
   day,
   duration,
   hoursBetween,
-  percent,
   sentence,
   whole,
   words,
@@ -49,11 +49,12 @@ function systemCard(own, at) {
 
 function fleet({ types }) {
   const hint = "The plant file has no systems, so each component stands for itself.";
+  const observed = ({ observed_availability: up }) => availability(up == null ? null : 1 - up);
   const columns = [
     ["Type", (own) => h("a", { href: address("components", null, { type: own.name }) }, own.name)],
     ["Components", (own) => whole(own.components), "number"],
     ["Failures", (own) => whole(own.failures), "number"],
-    ["Observed availability", (own) => percent(own.observed_availability), "number"],
+    ["Observed availability", observed, "number"],
   ];
   return panel("Fleet", { hint }, types.length > 0 && table(columns, types));
 }

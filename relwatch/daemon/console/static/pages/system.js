@@ -63,7 +63,8 @@ function forecast(own) {
 
 function longRun(own) {
   const { safety, bounds, target } = own;
-  const sil = (band) => (band ? `SIL ${band} band` : "no SIL band");
+  const over = safety.basis === "long-run" ? "" : ` over the ${safety.basis}`;
+  const banded = (name, band) => `${name}${over}, ${band ? `SIL ${band}` : "no SIL"} band`;
   const steady = own.importance_basis === "long-run";
   const figures = [
     steady && ["Availability", own.unavailability, availability],
@@ -72,12 +73,8 @@ function longRun(own) {
     ["Mean time to failure", own.mttf_h, duration],
     steady && ["Failure frequency", own.failure_frequency, perYear],
     steady && ["Mean down time", own.mean_down_time_h, hours],
-    target?.figure === "pfd_avg" && [
-      `PFDavg, ${sil(safety.sil_low_demand)}`,
-      safety.pfd_avg,
-      number,
-    ],
-    target?.figure === "pfh" && [`PFH, ${sil(safety.sil_high_demand)}`, safety.pfh, perHour],
+    target?.figure === "pfd_avg" && [banded("PFDavg", safety.sil_low_demand), safety.pfd_avg, number],
+    target?.figure === "pfh" && [banded("PFH", safety.sil_high_demand), safety.pfh, perHour],
   ].filter((entry) => entry && entry[1].point != null);
   return panel(
     "In the long run",

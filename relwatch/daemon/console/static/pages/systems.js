@@ -2,9 +2,15 @@
 
 import { get } from "../daemon.js";
 import { h } from "../dom.js";
-import { availability, counted, duration, percent } from "../format.js";
+import { availability, counted, duration, percent, sentence } from "../format.js";
 import { filtersOf } from "../parts/filters.js";
-import { forecastVerdict, longRunVerdict, standingBadge, targetText } from "../parts/forecast.js";
+import {
+  forecastVerdict,
+  judgedOver,
+  standingBadge,
+  targetText,
+  targetVerdict,
+} from "../parts/forecast.js";
 import {
   empty,
   estimateCell,
@@ -39,7 +45,7 @@ export function systemsPage(parameters) {
         (own) => [
           targetText(own.target),
           h("small", forecastVerdict(own)),
-          own.target && h("small", `Long run: ${longRunVerdict(own.target)}`),
+          own.target && h("small", `${sentence(judgedOver(own))}: ${targetVerdict(own.target)}`),
         ],
       ],
     ];

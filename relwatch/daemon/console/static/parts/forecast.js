@@ -22,7 +22,11 @@ export function forecastVerdict({ forecast, target, forecast_pfh: pfh }) {
   return `Forecast meets it${target.with_planned_work ? ", before planned work" : ""}`;
 }
 
-export function longRunVerdict(target) {
+/** A system without a steady state has no long run, and is judged over its forecast. */
+export const judgedOver = (own) =>
+  own.importance_basis === "forecast" ? "over the forecast" : "in the long run";
+
+export function targetVerdict(target) {
   if (target.met === null) return "cannot be judged";
   if (target.probability_met == null) return target.met ? "met" : "missed";
   // The odds are a share of draws, so they never show certainty.
@@ -49,5 +53,5 @@ export function forecastFigures(own) {
     ),
     estimateFigure(`Chance of an outage, ${span}`, forecast.unreliability, percent),
   );
-  return [figures, target && h("p.hint", `Target in the long run: ${longRunVerdict(target)}.`)];
+  return [figures, target && h("p.hint", `Target ${judgedOver(own)}: ${targetVerdict(target)}.`)];
 }

@@ -10,8 +10,10 @@ import { empty, form, panel, refusal, submit } from "../widgets.js";
 const MOST_SHOWN = 10;
 /** Up to this many basic events, it is cheap enough to be worked out unasked. */
 const CHEAP = 40;
+/** A swing below this share of the unavailability is only rounding. */
+const NOISE = 1e-9;
 
-function tornado({ swings, unavailability: base }) {
+function tornado(swings, base) {
   const shown = swings.slice(0, MOST_SHOWN);
   return chart(
     "Change of the unavailability with each parameter halved and doubled",
@@ -54,24 +56,23 @@ export function sensitivity(name) {
   let offered = false;
 
   function answer(found) {
+    const base = found.unavailability;
+    const swings = found.swings.filter((own) => Math.abs(own.doubled - own.halved) > NOISE * base);
     const scope =
       found.varied < found.components
         ? `the ${found.varied} most important components`
         : "its components";
     return [
-      found.swings.length && found.unavailability
-        ? tornado(found)
-        : empty("No rate or time moves it."),
+      swings.length && base ? tornado(swings, base) : empty("No rate or time moves it."),
       h(
         "small",
-        `For ${scope}, around the ${found.basis} unavailability of ${number(found.unavailability)}, as of ${minute(found.at)}.`,
+        `For ${scope}, around the ${found.basis} unavailability of ${number(base)}, as of ${minute(found.at)}.`,
       ),
     ];
   }
 
-  return ({ importance, method }) => {
-    if (!offered && importance.count > 0 && importance.count <= CHEAP && method !== "simulation")
-      setTimeout(ask);
+  return ({ importance }) => {
+    if (!offered && importance.count > 0 && importance.count <= CHEAP) setTimeout(ask);
     offered = true;
     return panel(
       "Sensitivity",
