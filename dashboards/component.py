@@ -56,7 +56,12 @@ def dashboard() -> Json:
         _now("State", "As last reported.", "state", STATE),
         _now("Failures", "Over the whole record.", "failures", COUNT),
         _now("Failures per hour", "The posterior mean.", "failure_rate", SMALL),
-        _now("Mean repair time", "The posterior mean.", "repair_time_h", HOURS),
+        _now(
+            "Mean repair time",
+            "The posterior mean. Of several failure modes, it is the first one's.",
+            "repair_time_h",
+            HOURS,
+        ),
         timeline(
             "State over time",
             "While the daemon ran. Outages from before then are in the graphs below.",

@@ -37,7 +37,7 @@ def dashboard() -> Json:
         _now("Free disk", "Where the data directory is.", "disk_free_bytes", _BYTES),
         table(
             "Parts",
-            "The intake, the assessment, and each feed and output.",
+            "The plant file, the intake, the assessment, and each feed and output.",
             latest("part", {"Part": "part", "State": "ok", "Problem": "problem"}, by=["part"]),
             {"State": OK, "Problem": WIDE},
             sort="State",

@@ -9,7 +9,7 @@ from dashboards.panels import (
     HOURS,
     MOMENT,
     NARROW,
-    SHARE,
+    SMALL,
     WIDE,
     Json,
     above_zero,
@@ -113,7 +113,7 @@ def dashboard() -> Json:
             latest("wear", _WEAR, by=["component"]),
             {
                 "Component": link_to("component"),
-                "Fails within the horizon": SHARE,
+                "Fails within the horizon": SMALL,
                 **dict.fromkeys(["Age", "B10 life left", "Mean life left"], HOURS),
             },
             sort="-Fails within the horizon",

@@ -129,3 +129,15 @@ def test_grafanas_alert_rules():
         check(alerting.Rule.from_json, rule)
         check(expr.TypeReduce.from_json, reduce)
         check(expr.TypeThreshold.from_json, threshold)
+
+
+def test_no_small_chance_of_failure_is_rounded_to_none():
+    looks = {
+        own["matcher"]["options"]: {each["id"]: each["value"] for each in own["properties"]}
+        for page in PAGES.values()
+        for panel in page["panels"]
+        for own in panel["fieldConfig"]["overrides"]
+    }
+    for column in ("Chance of failure", "Fails within the horizon"):
+        assert looks[column]["unit"] == "sci"
+    assert float(f"{99.9996:.{looks['Availability']['decimals']}f}") < 100
