@@ -6,6 +6,7 @@ from dashboards.page import freshness, page
 from dashboards.panels import (
     AGO,
     COUNT,
+    CURRENT,
     HOURS,
     MET,
     SEVERITY,
@@ -25,6 +26,7 @@ from dashboards.queries import latest, most_failures, over_time
 _SYSTEMS = {
     "System": "system",
     "State": "state",
+    "Figures": "stale",
     "Single points": "single_points",
     "Forecast unavailability": "forecast_mean_unavailability",
     "Chance of failure": "forecast_unreliability",
@@ -80,6 +82,7 @@ def dashboard() -> Json:
             {
                 "System": link_to("system"),
                 "State": STATE,
+                "Figures": CURRENT,
                 "Forecast unavailability": SMALL,
                 "Chance of failure": SMALL,
                 "Target": MET,

@@ -39,6 +39,7 @@ AGO = {"unit": "dateTimeFromNow"}
 STATE = words(("up", _CALM), ("maintenance", "blue"), ("FAILED", "red"), ("unknown", "orange"))
 MET = words(("MISSED", "orange"), ("met", _CALM))
 STALE = words(("known", _CALM), ("STALE", "orange"))
+CURRENT = words(("current", _CALM), ("STALE", "orange"))
 OK = words(("PROBLEM", "red"), ("ok", _CALM))
 CONFLICT = words(("as designed", _CALM), ("WORSE", "orange"), ("better", _CALM))
 YES = words(("", _CALM), ("yes", "orange"))

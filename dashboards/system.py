@@ -4,6 +4,7 @@ from dashboards.history import against_design
 from dashboards.page import freshness, page
 from dashboards.panels import (
     COUNT,
+    CURRENT,
     HOURS,
     MET,
     NARROW,
@@ -48,7 +49,8 @@ def _band(title: str, about: str, field: str, look: Json) -> Json:
 
 def dashboard() -> Json:
     panels = [
-        *freshness(),
+        freshness()[0],
+        _now("Figures", "Stale: it could not be solved, or nothing is known.", "stale", CURRENT),
         _now("State", "As the reported states of its components imply.", "state", STATE),
         _now(
             "Single points",

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterable
 from datetime import UTC, datetime, timedelta, timezone, tzinfo
+from pathlib import Path
 from typing import Literal
 from zoneinfo import ZoneInfo, available_timezones
 
@@ -64,6 +65,14 @@ def time_zone(name: object) -> ZoneInfo:
         raise ValueError(
             f'"{name}" is no time zone. Write a name such as Europe/Berlin or UTC.{hint}'
         ) from None
+
+
+def common_name(zone: tzinfo) -> str:
+    """As a browser knows it. The system's own files have further names for a zone."""
+    name = str(zone)
+    if name == "localtime":
+        name = str(Path("/etc/localtime").resolve()).rpartition("zoneinfo/")[2]
+    return name.removeprefix("posix/").removeprefix("right/")
 
 
 def instant(text: str, zone: tzinfo, order: DateOrder | None = None) -> Instant:

@@ -33,6 +33,7 @@ _HELP = {
     "assessment_stale": "1 if nothing is known of the plant, or assessing fails.",
     "assessment_warnings": "Warnings of the latest result.",
     "system_state": "1 for the state that the system is in, and 0 for the others.",
+    "system_stale": "1 if its figures are out of date, or nothing is known of the plant.",
     "system_single_points": "Working components whose failure alone would stop the system.",
     "system_unavailability": "In the long run, without planned work.",
     "system_forecast_unavailability": "Mean over the horizon, from the present state.",
@@ -127,6 +128,7 @@ def _of_system(gauges: _Gauges, name: str, system: SystemResult) -> None:
     figures = system.figures
     for state in get_args(State):
         gauges.set("system_state", state == system.state, system=name, state=state)
+    gauges.set("system_stale", system.stale, system=name)
     gauges.set("system_single_points", len(system.single_points), system=name)
     gauges.estimate("system_unavailability", figures.unavailability, system=name)
     if forecast := figures.forecast:

@@ -8,6 +8,9 @@ import shlex
 
 import pytest
 
+from relwatch.daemon.console.board import Board
+from relwatch.daemon.cycle import Result
+from relwatch.daemon.report.page import report_page
 from relwatch.daemon.report.plots import risk_plot
 from relwatch.daemon.report.wording import (
     around_tags,
@@ -17,7 +20,10 @@ from relwatch.daemon.report.wording import (
     number,
     percent,
 )
-from tests.support.plants import at, command, one_system, part
+from relwatch.models.assessment.assessor import Assessor, Options
+from relwatch.models.history.record import record_of_events
+from relwatch.models.systems.effort import Effort
+from tests.support.plants import at, command, one_system, part, plant_of
 
 
 @pytest.fixture(scope="module")
@@ -47,6 +53,14 @@ def test_it_stands_alone_and_says_how_to_make_it_again(site, tmp_path):
     assert command("report", plant, "--data", data, *flags).stdout == page
 
 
+def test_a_simulated_figure_that_is_only_a_bound_is_shown_as_one():
+    plant = plant_of(one_system(dict.fromkeys("ABC", part(1e-9, 10)), {"all": [*"ABC"]}))
+    options = Options(draws=0, method="simulation", simulation=Effort(histories=1000))
+    found = Assessor(plant).assess(record_of_events(plant, [], 0), options)
+    text = html.unescape(re.sub(r"<[^>]+>", " ", report_page(Board(Result.of(found)))))
+    assert re.search(r"Chance of an outage, next 30\sdays\s+<\s\d", text)
+
+
 def test_it_overwrites_nothing_but_a_report(site, tmp_path):
     plant, data = site
     assert ".html" in command("report", plant, "--data", data, "-o", plant, status=2).stderr
@@ -66,6 +80,7 @@ def test_a_curve_lies_on_the_ticks_of_its_values():
 
 def test_no_risk_is_rounded_away():
     assert availability(3.14e-9).split() == ["99.99999969", "%"]
+    assert availability(1e-18).split() == [">", "99.99999999999", "%"]
     assert percent(0.9999).split() == [">", "99.9", "%"]
     assert [number(own) for own in (1e-15, 12345.6, None)] == ["1.00×10⁻¹⁵", "12,300", "–"]
     assert interval({"p05": 0.001, "p95": 0.02}, "availability").split()[:3] == [

@@ -2,6 +2,7 @@
 
 import json
 import queue
+import re
 import sys
 
 import pytest
@@ -87,6 +88,9 @@ def test_a_system_that_cannot_be_solved_holds_up_no_other(sabotaged):
         assert now["systems"]["a"]["state"] == state
         assert now["systems"]["a"]["unavailability"]["point"] > 0
         assert cause in now["systems"]["a"]["notes"][0]
+        stale = r'^relwatch_system_stale{.*system="(.)"} (.)'
+        marked = re.findall(stale, daemon.http.get("/metrics").text, re.MULTILINE)
+        assert marked == [("a", "1"), ("b", "0")]
         assert cause in daemon.get("status")["assessment"]["problem"]
         daemon.sabotage("a", None)
 

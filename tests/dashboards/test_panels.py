@@ -95,7 +95,7 @@ def overview(run, f):
         "Alerts": [(own["severity"], ms(own["since"]), own["summary"]) for own in run.alerts],
         "Systems": [
             (
-                *(name, 0, 1, forecasts[name], own["forecast"]["unreliability"]["point"]),
+                *(name, 0, 0, 1, forecasts[name], own["forecast"]["unreliability"]["point"]),
                 *(name == "air", own["target"]["probability_met"]),
             )
             for name, own in systems
@@ -239,7 +239,10 @@ def shown(run, panel):
 
 @pytest.mark.parametrize("name", grafana.PAGES)
 def test_every_panel(run, name):
-    expected = {"Latest result": ms(run.result["at"]), "Input": 0}
+    expected = {
+        "Latest result": ms(run.result["at"]),
+        "Figures" if name == "system" else "Input": 0,
+    }
     expected |= globals()[name](run, facts(run))
     panels = {panel["title"]: panel for panel in grafana.PAGES[name]["panels"]}
     assert list(panels) == list(expected)

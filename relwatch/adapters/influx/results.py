@@ -112,7 +112,7 @@ def _against_design(comparison: Comparison) -> dict[str, float]:
 def _system(name: str, system: SystemResult) -> _Points:
     figures, tags = system.figures, {"system": name}
     values = {"state": _STATES[system.state], "single_points": len(system.single_points)}
-    numbers = values | _numbers(figures) | _numbers(figures.safety)
+    numbers = values | {"stale": system.stale} | _numbers(figures) | _numbers(figures.safety)
     numbers |= _numbers(figures.forecast, "forecast_") | _numbers(figures.target, "target_")
     if observed := system.observed:
         numbers |= _numbers(observed, "observed_") | _against_design(observed.against_design)

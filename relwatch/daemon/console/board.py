@@ -84,13 +84,17 @@ class Board:
     def brief(self, name: str, *, curve: bool = False) -> Document:
         own = self._document["systems"][name]
         ahead, left_out = own.get("forecast"), ("components", *["curve"] * (not curve))
-        failures = ahead["expected_failures"].items() if ahead else ()
+        failures = ahead["expected_failures"] if ahead else {}
         return {
             "name": name,
             "standing": document(self.standings[name]),
             "target": own["target"],
+            "importance_basis": own["importance_basis"],
             "forecast": ahead and {k: value for k, value in ahead.items() if k not in left_out},
-            "forecast_pfh": {k: value and value / ahead["duration_h"] for k, value in failures},
+            "forecast_pfh": {
+                k: value if k == "bound" else value and value / ahead["duration_h"]
+                for k, value in failures.items()
+            },
         }
 
     def _next_steps(self) -> Document:
@@ -108,7 +112,9 @@ class Board:
         # In the plant file's order, so that a card keeps its place when a state changes.
         cards = [name for name in own["systems"] if name in list(standings)[:_CARDS]]
         types = sorted(own["types"].items(), key=lambda each: -each[1]["components"])
+        more = len(own["warnings"]) - PAGE
         return self.context | {
+            "type_count": len(types),
             "verdict": document(self.verdict),
             "is_fleet": not self.situation.plant.systems,
             "systems": {
@@ -119,7 +125,7 @@ class Board:
             "down": page_of([row for row in self.component_rows if row["down_since"]], size=_FEW),
             "components": len(own["components"]),
             "types": [{"name": name, **figures} for name, figures in types[:_IMPORTANT]],
-            "warnings": own["warnings"][:PAGE],
+            "warnings": [*own["warnings"][:PAGE], *[f"And {more:,} more."] * (more > 0)],
             "events": own["events"],
             "observed_since": own["observed_since"],
         }

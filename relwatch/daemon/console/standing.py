@@ -48,8 +48,9 @@ def _off_target(figures: SystemFigures) -> str:
         return ""
     soon = ahead.mean_unavailability.point if ahead else 0.0
     soon = forecast_pfh(figures) if target.figure == "pfh" else soon
-    when = ["over the forecast"] * (soon > target.limit)
-    when += ["in the long run"] * (target.met is False)
+    missed, steady = target.met is False, figures.importance_basis == "long-run"
+    when = ["over the forecast"] * (soon > target.limit or (missed and not steady))
+    when += ["in the long run"] * (missed and steady)
     return f"It misses its target {' and '.join(when)}." if when else ""
 
 

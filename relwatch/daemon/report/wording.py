@@ -50,7 +50,9 @@ def percent(share: float) -> str:
 @_or_dash
 def availability(down: float) -> str:
     """With two digits of the unavailability showing."""
-    digits = min(max(-math.floor(math.log10(down)) - 1, 1), 12) if down > 0 else 0
+    if 0 < down < 1e-13:
+        return f">{_SPACE}99.99999999999{_SPACE}%"
+    digits = max(-math.floor(math.log10(down)) - 1, 1) if down > 0 else 0
     return f"{100 * (1 - down):.{digits}f}{_SPACE}%"
 
 
@@ -101,7 +103,7 @@ def _format(name: str | Format) -> Format:
 def point(estimate: Document, name: str | Format) -> str:
     """A simulation gives only a bound for what is too rare for its runs."""
     bound, value = estimate.get("bound"), _format(name)(estimate["point"])
-    if bound is None:
+    if bound is None or value.startswith(("<", ">")):
         return value
     return f"{'<' if (bound == 'upper') != (name == 'availability') else '>'}{_SPACE}{value}"
 
@@ -112,7 +114,7 @@ def interval(estimate: Document, name: str | Format) -> str:
         return ""
     low, high = map(_format(name), reversed(ends) if name == "availability" else ends)
     unit = _SPACE + high.rpartition(_SPACE)[2]
-    return f"{low.removesuffix(unit)} to {high}"
+    return "" if low == high else f"{low.removesuffix(unit)} to {high}"
 
 
 def around_tags(text: str) -> list[str]:

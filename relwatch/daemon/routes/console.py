@@ -7,6 +7,7 @@ from fastapi import APIRouter, Depends, HTTPException, Query, Request
 from fastapi.responses import HTMLResponse, JSONResponse, Response
 
 from relwatch.adapters.messages.results import document
+from relwatch.adapters.timestamps import common_name
 from relwatch.daemon import access, clock
 from relwatch.daemon.alerting.output import Alerting
 from relwatch.daemon.console import assets
@@ -73,7 +74,7 @@ def _frame(parts: Parts) -> APIRouter:
             {
                 "now": iso(clock.now()),
                 "plant": plant.name,
-                "timezone": str(plant.timezone),
+                "timezone": common_name(plant.timezone),
                 "interval_h": parts.settings.assessment.interval,
                 "caller": access.caller_of(request)._asdict() if http.holders else None,
                 "at": result and result.document["at"],

@@ -47,7 +47,7 @@ function systemCard(own, at) {
   );
 }
 
-function fleet({ types }) {
+function fleet({ types, type_count: count }) {
   const hint = "The plant file has no systems, so each component stands for itself.";
   const observed = ({ observed_availability: up }) => availability(up == null ? null : 1 - up);
   const columns = [
@@ -56,7 +56,8 @@ function fleet({ types }) {
     ["Failures", (own) => whole(own.failures), "number"],
     ["Observed availability", observed, "number"],
   ];
-  return panel("Fleet", { hint }, types.length > 0 && table(columns, types));
+  const aside = count > types.length && `The largest ${types.length} of ${whole(count)} types`;
+  return panel("Fleet", { hint, aside }, types.length > 0 && table(columns, types));
 }
 
 function nextSteps({ recommendations: { entries }, at }) {

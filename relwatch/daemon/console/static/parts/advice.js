@@ -46,11 +46,14 @@ function decided({ status, decision }) {
   return h("p", badge("normal", sentence(status)), " ", quiet(facts.filter(Boolean).join(", ")));
 }
 
+const MOST_SYSTEMS = 12;
+
 function explained(own) {
   const grounds = [...own.evidence, ...own.assumptions.map((told) => `Assumed: ${told}`)];
   const systems = own.systems.length > 0 && [
     "Affects ",
-    joined(own.systems.slice(0, 12).map(systemLink)),
+    joined(own.systems.slice(0, MOST_SYSTEMS).map(systemLink)),
+    own.systems.length > MOST_SYSTEMS && ` and ${own.systems.length - MOST_SYSTEMS} more`,
   ];
   return [
     headline(own),
