@@ -7,7 +7,7 @@ import yaml
 import relwatch
 from relwatch.adapters.plant_file.forms import json_schema
 from tests.support.needs import EXAMPLES, ROOT
-from tests.support.plants import close, plant_of
+from tests.support.plants import close, one_system, part, plant_of, solved
 
 SOUND = """\
 format: 1
@@ -209,3 +209,9 @@ def test_a_plant_past_the_size_limit_is_refused():
     groups = {f"G{n}x": {"count": 10_000} for n in range(11)}
     with pytest.raises(relwatch.InputError, match="more than 100,000 components"):
         plant_of({"components": groups})
+
+
+def test_a_constant_fools_a_vote_as_any_hidden_failure_does():
+    vote = {"vote": {"of": ["PT"], "needs": {3: 2, 2: 1, 1: 1}}}
+    mission = solved(one_system({"PT": {"count": 3, "probability": 0.1}}, vote), 100)["mission"]
+    assert mission["unavailability_at_end"]["point"] == close(3 * 0.1**2 * 0.9 + 0.1**3)

@@ -180,7 +180,7 @@ class LogicReader:
             others = [mode.name for mode in component.modes if mode.name not in flagged]
             if f"{name}.{DETECTED}" in flagged:
                 others = [f"{name}.{HIDDEN}"] * any(
-                    self._plant.can_hide(m.name) for m in component.modes
+                    self._plant.can_hide(m.name) or m.probability for m in component.modes
                 )
             dropped.append(Gate(1, tuple(self._name(own, (*place, "drops")) for own in flagged)))
             silent.append(Gate(1, tuple(others)))
