@@ -1,8 +1,10 @@
 import json
+import math
 
 import jsonschema
 import pytest
 import yaml
+from scipy.integrate import quad
 
 import relwatch
 from relwatch.adapters.plant_file.forms import json_schema
@@ -215,3 +217,36 @@ def test_a_constant_fools_a_vote_as_any_hidden_failure_does():
     vote = {"vote": {"of": ["PT"], "needs": {3: 2, 2: 1, 1: 1}}}
     mission = solved(one_system({"PT": {"count": 3, "probability": 0.1}}, vote), 100)["mission"]
     assert mission["unavailability_at_end"]["point"] == close(3 * 0.1**2 * 0.9 + 0.1**3)
+
+
+WEARS = {"life": {"weibull": {"shape": 3, "scale": "1000 h"}}}
+
+
+def test_modes_with_a_life_take_replace_at_from_their_component():
+    modes = {
+        "belt": WEARS,
+        "seal": {**WEARS, "replace_at": "500 h"},
+        "frame": {**WEARS, "repair_time": "never"},
+        "motor": {"failure_rate": "1e-5/h"},
+    }
+    plant = plant_of(
+        {"components": {"A": {"repair_time": "10 h", "replace_at": "200 h", "modes": modes}}}
+    )
+    assert [own.replace_at_h for own in plant.modes.values()] == [200, 500, math.inf, math.inf]
+    up_h = quad(lambda age: math.exp(-((age / 1000) ** 3)), 0, 200)[0]
+    assert plant.modes["A.belt"].failure_rate.mean == close(-math.expm1(-(0.2**3)) / up_h)
+    assert plant.upkeep.of("A").replace_at_h == 200
+    assert not plant.warnings
+
+
+def test_a_replace_at_that_no_mode_takes_is_flagged():
+    own = {"replace_at": "200 h", "modes": {"motor": part(1e-5, 10)}}
+    (warning,) = plant_of({"components": {"A": own}}).warnings
+    assert 'The "replace_at" of A has no effect' in warning
+
+
+def test_a_stagger_without_a_count_is_flagged():
+    valve = part(1e-5, 10, coverage=0, test={"interval": "1 y", "stagger": "6 mo"})
+    (warning,) = plant_of({"components": {"A": valve, "B": valve}}).warnings
+    assert 'The "stagger" of A and B has no effect' in warning
+    assert not plant_of({"components": {"V": {**valve, "count": 2}}}).warnings

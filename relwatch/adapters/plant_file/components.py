@@ -1,7 +1,7 @@
 """Components from their forms: types filled in, groups counted out, modes and tests checked."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from zoneinfo import ZoneInfo
 
@@ -10,7 +10,7 @@ from relwatch.adapters.plant_file.forms import PlantForm
 from relwatch.adapters.timestamps import instant
 from relwatch.adapters.validation import KeyPath
 from relwatch.adapters.yaml_document import Document
-from relwatch.models.errors import InputError, suggestion
+from relwatch.models.errors import InputError, listing, suggestion
 from relwatch.models.instants import DAWN, NEVER, Instant
 from relwatch.models.plant.laws import Law, effective_rate
 from relwatch.models.plant.plant import DETECTED, HIDDEN, Component, Mode, ProofTest
@@ -38,6 +38,15 @@ def _filled(own: ModeForm, shared: ModeForm, keys: Iterable[str]) -> dict[str, o
         for key in keys
         if getattr(own, key) is None and key not in replaced
     }
+
+
+def _within(component: ComponentForm, mode: ModeForm) -> ModeForm:
+    """The mode with what it takes from its component."""
+    keys = ["repair_time", "repair_law", "coverage", "hidden_repair_time"]
+    repair = mode.repair_time or component.repair_time
+    if component.replace_at and mode.life and not (repair and math.isinf(repair.prior().mean)):
+        keys.append("replace_at")
+    return mode.model_copy(update=_filled(mode, component, keys))
 
 
 class Components:
@@ -83,6 +92,28 @@ class Components:
             return self.groups[name]
         group, _, aspect = name.rpartition(".")
         return [f"{member}.{aspect}" for member in self.groups.get(group, [])] or [name]
+
+    def warnings(self) -> Iterator[str]:
+        """Of keys that have nothing to act on."""
+        stated = {name: self.stated[entry] for name, entry in self.entries.items()}
+        if unreplaced := [
+            name
+            for name, own in stated.items()
+            if own.replace_at and all(math.isinf(m.replace_at_h) for m in self.built[name].modes)
+        ]:
+            yield (
+                f'The "replace_at" of {listing(unreplaced)} has no effect: it acts on a "life" '
+                "that is repaired."
+            )
+        if alone := [
+            name
+            for name, own in stated.items()
+            if own.count is None and any(test.stagger for test in own.test or ())
+        ]:
+            yield (
+                f'The "stagger" of {listing(alone)} has no effect without a "count". Give each '
+                'test its own "first".'
+            )
 
     def _with_type(self, entry: str) -> ComponentForm:
         own = self._form.components[entry]
@@ -131,11 +162,7 @@ class Components:
                     f'"{clash.pop()}" has a meaning for every component. Rename the mode.',
                     "modes",
                 )
-            inherited = ("repair_time", "repair_law", "coverage", "hidden_repair_time")
-            forms = {
-                f"{name}.{label}": mode.model_copy(update=_filled(mode, own, inherited))
-                for label, mode in own.modes.items()
-            }
+            forms = {f"{name}.{label}": _within(own, mode) for label, mode in own.modes.items()}
         modes = tuple(self._mode(entry, label, form) for label, form in forms.items())
         for label, form in forms.items():
             if form.mechanisms:

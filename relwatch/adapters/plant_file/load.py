@@ -53,7 +53,7 @@ def plant_of(document: Document, read_tree: TreeReader) -> Plant:
     }
     if not (components.built or machines or logic.constants):
         raise document.error((), 'there is nothing in it. A plant file has "components".')
-    warnings = [*machine_warnings(machines.values())]
+    warnings = [*components.warnings(), *machine_warnings(machines.values())]
     if page := document.guessed_encoding:
         warnings.append(
             f"The plant file is not UTF-8, and was read as {page}. Check its accented names."

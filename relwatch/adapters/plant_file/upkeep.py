@@ -1,5 +1,6 @@
 """What failures and work cost, and how spares are supplied."""
 
+import math
 from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import replace
@@ -52,6 +53,7 @@ def _merged(source: Source, entry: str, key: str, form: type[_Keys]) -> _Keys:
 def _care(source: Source, entry: str) -> Care:
     own = source.components.stated[entry]
     durations, modes = _merged(source, entry, "durations", DurationsForm), _modes(own)
+    built = source.components.built[source.components.groups.get(entry, [entry])[0]]
     return Care(
         Costs(**vars(_merged(source, entry, "costs", CostsForm))),
         durations.replacement,
@@ -59,7 +61,7 @@ def _care(source: Source, entry: str) -> Care:
         own.replace_for,
         bool(own.replace_in_shutdown),
         tuple(_hazards(modes)) if any(mode.life for mode in modes) else (),
-        min((mode.replace_at for mode in modes if mode.replace_at), default=None),
+        min((m.replace_at_h for m in built.modes if m.replace_at_h < math.inf), default=None),
     )
 
 
