@@ -42,6 +42,14 @@ def test_a_night_shift_keeps_its_hours_when_the_clocks_change():
     ]
 
 
+def test_a_day_spelt_out_is_no_year():
+    window = "{start: 2025-01-01 06:00, end: 2025-01-01 08:00, repeat: 1 day}"
+    assert openings(window, "2025-01-01", "2025-01-03") == [
+        "2025-01-01T05:00 01-01T07:00",
+        "2025-01-02T05:00 01-02T07:00",
+    ]
+
+
 def test_dated_windows_repeat_by_the_calendar_until_their_end():
     monthly = "{start: 2025-01-31 08:00, end: 2025-01-31 12:00, repeat: 1 mo, until: 2025-04-15}"
     assert openings(monthly, "2025-02-01", "2026-01-01") == [

@@ -40,7 +40,7 @@ def _time_of_day(given: object) -> timedelta:
 def _period(given: object) -> tuple[int, int]:
     """Days and months, of which one is 0."""
     hours = units.hours(given)
-    by_calendar = re.search(r"(mo|months?|y|yr|a|years?)\s*$", str(given).lower())
+    by_calendar = re.search(r"(?<![a-z])(mo|months?|y|yr|a|years?)\s*$", str(given).lower())
     number = hours / (_MONTH_H if by_calendar else 24)
     if not 0 < hours <= 50 * 8760 or abs(number - round(number)) > 1e-9:
         raise ValueError(f'"{given}" is no whole number of days or months, from 1 d to 50 y.')
