@@ -250,3 +250,48 @@ def test_a_stagger_without_a_count_is_flagged():
     (warning,) = plant_of({"components": {"A": valve, "B": valve}}).warnings
     assert 'The "stagger" of A and B has no effect' in warning
     assert not plant_of({"components": {"V": {**valve, "count": 2}}}).warnings
+
+
+def with_trees(folder, trees, **content):
+    """Each tree is one basic event with its probability, and a system under the file's name."""
+    for name, (event, probability) in trees.items():
+        (folder / f"{name}.xml").write_text(
+            f'<opsa-mef><define-gate name="top"><basic-event name="{event}"/></define-gate>'
+            f'<define-basic-event name="{event}"><float value="{probability}"/>'
+            "</define-basic-event></opsa-mef>"
+        )
+    systems = {name: {"fault_tree": {"file": f"{name}.xml"}} for name in trees}
+    content["systems"] = systems | content.get("systems", {})
+    (folder / "plant.yaml").write_text(json.dumps(content))
+    plant = relwatch.load_plant(folder / "plant.yaml")
+    figures = relwatch.solve(plant, draws=0)["systems"]
+    return {name: own["unavailability"]["point"] for name, own in figures.items()}, plant.warnings
+
+
+def test_trees_that_disagree_on_an_event_each_keep_their_probability(tmp_path):
+    trees = {"a": ("E", 1e-6), "b": ("E", 0.1), "c": ("E", 1e-6)}
+    both = {"same": {"fails_when": {"all": ["a", "c"]}}}
+    down, (warning,) = with_trees(tmp_path, trees, systems=both)
+    assert down == close({"a": 1e-6, "b": 0.1, "c": 1e-6, "same": 1e-6})
+    assert 'b.xml gives "E" the probability 0.1' in warning
+
+
+def test_a_trees_event_is_the_subsystem_of_its_name_however_deep_that_is(tmp_path):
+    down, _ = with_trees(
+        tmp_path,
+        {"a": ("supply", 1e-6)},
+        components={"B": part(0.01, 10)},
+        subsystems={"supply": {"fails_when": "inner"}, "inner": {"fails_when": "B"}},
+        systems={"b": {"fails_when": "supply"}},
+    )
+    assert down == close({"a": 1 / 11, "b": 1 / 11})
+
+
+def test_an_event_named_like_a_system_that_holds_it_is_a_constant(tmp_path):
+    down, _ = with_trees(
+        tmp_path,
+        {"a": ("b", 0.25), "own": ("own", 0.125)},
+        components={"B": part(0.01, 10)},
+        systems={"b": {"fails_when": {"all": ["a", "B"]}}, "c": {"fails_when": "b"}},
+    )
+    assert down == close({"a": 0.25, "own": 0.125, "b": 0.25 / 11, "c": 0.25 / 11})

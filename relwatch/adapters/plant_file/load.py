@@ -68,8 +68,8 @@ def plant_of(document: Document, read_tree: TreeReader) -> Plant:
             f'The tests of {listing(idle)} find nothing: no failure is hidden unless "coverage" is '
             "below 1."
         )
-    warnings += (told for tree in logic.trees for told in tree.warnings)
-    content = json.dumps(document.content) + "".join(tree.fingerprint for tree in logic.trees)
+    warnings += logic.warnings
+    content = json.dumps(document.content) + "".join(t.fingerprint for t in logic.trees.values())
     plant = replace(
         plant,
         fingerprint=hashlib.sha256(content.encode()).hexdigest(),

@@ -75,10 +75,19 @@ class LogicReader:
         self.built: dict[str, Logic] = {}
         self.constants: dict[str, Component] = {}
         """The basic events of fault trees that the plant file does not describe."""
-        self.trees: list[Tree] = []
+        self.trees: dict[str, Tree] = {}
+        """By the system or subsystem whose logic each is."""
+        self.warnings: list[str] = []
+        self._stand_ins: dict[str, dict[str, str]] = {}
+        """Per tree, the events that are constants, each with its name among `constants`."""
+        self._labels: dict[tuple[str, str], str] = {}
         parts: dict[str, SubsystemForm] = {**form.subsystems, **form.systems}
-        for name in self._in_order(form, parts):
-            section = "systems" if name in form.systems else "subsystems"
+        uses = self._uses(form, parts)
+        for name, part in parts.items():
+            if part.fault_tree:
+                self._read(name, part.fault_tree, (_section(form, name), name), uses)
+        for name in self._in_order(form, uses):
+            section = _section(form, name)
             self._owner = f'{section.removesuffix("s")} "{name}"'
             self.built[name] = self._whole(parts[name], (section, name))
             self._known.setdefault(name, self.built[name])
@@ -86,12 +95,13 @@ class LogicReader:
             if not any(isinstance(part, str) for part in parts_of):
                 raise document.error((section, name), f"{self._owner} depends on no component.")
 
-    def _in_order(self, form: PlantForm, parts: Mapping[str, SubsystemForm]) -> list[str]:
+    def _uses(self, form: PlantForm, parts: Mapping[str, SubsystemForm]) -> dict[str, list[str]]:
+        """Per system or subsystem, the others that it names in the plant file."""
         for name in form.subsystems:
             if name in self._known or name in self._components.groups or name in form.systems:
                 told = f'"{name}" is a subsystem, and something else too. Rename one of them.'
                 raise self._document.error(("subsystems", name), told)
-        uses = {
+        return {
             name: [
                 used
                 for used in _names(part)
@@ -99,19 +109,20 @@ class LogicReader:
             ]
             for name, part in parts.items()
         }
+
+    def _in_order(self, form: PlantForm, uses: Mapping[str, list[str]]) -> list[str]:
         try:
             return list(TopologicalSorter(uses).static_order())
         except CycleError as error:
             loop = error.args[1][::-1]
-            section = "systems" if loop[0] in form.systems else "subsystems"
             told = f'"{loop[0]}" contains itself: {" → ".join(loop)}. Remove one of these uses.'
-            raise self._document.error((section, loop[0]), told) from None
+            raise self._document.error((_section(form, loop[0]), loop[0]), told) from None
 
     def _whole(self, part: SubsystemForm, place: KeyPath) -> Logic:
         if part.network is not None:
             return self._network(part.network, (*place, "network"))
         if part.fault_tree is not None:
-            return self._fault_tree(part.fault_tree, (*place, "fault_tree"))
+            return self._fault_tree(str(place[-1]), (*place, "fault_tree"))
         key = "works_when" if part.fails_when is None else "fails_when"
         return self._logic(getattr(part, key), (*place, key), works=key == "works_when")
 
@@ -195,23 +206,48 @@ class LogicReader:
                 raise self._document.error((*place, "needs"), told)
         return degrading_vote(dropped, silent, needs, fails_with_none=form.none_left == "fails")
 
-    def _fault_tree(self, form: FaultTreeForm, place: KeyPath) -> Logic:
-        tree = self._read_tree(self._document.path.parent / form.file, form.top)
+    def _read(
+        self, owner: str, form: FaultTreeForm, place: KeyPath, uses: dict[str, list[str]]
+    ) -> None:
+        """Before any logic is built, so that no name's meaning depends on the order of that."""
+        tree = self.trees[owner] = self._read_tree(self._document.path.parent / form.file, form.top)
         if tree.common_causes:
             told = (
                 f"the tree has the common-cause groups {listing(tree.common_causes)}. State them "
                 'under "common_causes" instead.'
             )
-            raise self._document.error(place, told)
-        events = [part for part in bottom_up(tree.logic) if isinstance(part, str)]
-        for name in events:
-            if name not in self._known and name in tree.probabilities:
-                self.constants[name] = Component(
-                    name, None, (constant(name, tree.probabilities[name]),), is_condition=True
+            raise self._document.error((*place, "fault_tree"), told)
+        self.warnings += tree.warnings
+        stand_ins = self._stand_ins[owner] = {}
+        for name in _events(tree):
+            if name in self._plant.leaves or self._components.expanded(name) != [name]:
+                continue
+            if name in uses and not _leads_to(uses, name, owner):
+                uses[owner].append(name)
+            elif name in tree.probabilities:
+                stand_ins[name] = self._constant(name, tree.probabilities[name], form.file)
+                if name not in uses:
+                    self._known[name] = name
+
+    def _constant(self, name: str, probability: float, file: str) -> str:
+        """Trees share an event if they agree on its probability."""
+        key = name, f"{probability:.9g}"
+        if key not in self._labels:
+            label = self._labels[key] = f"{name} ({file})" if name in self.constants else name
+            modes = (constant(label, probability),)
+            self.constants[label] = Component(label, None, modes, is_condition=True)
+            if label != name:
+                self.warnings.append(
+                    f'{file} gives "{name}" the probability {probability:g}, and another tree '
+                    f"{self.constants[name].modes[0].probability:g}, so they count as independent "
+                    'events. If they are one, state it under "components".'
                 )
-                self._known[name] = name
-        self.trees.append(tree)
-        return renamed(tree.logic, {name: self._name(name, place) for name in events})
+        return self._labels[key]
+
+    def _fault_tree(self, owner: str, place: KeyPath) -> Logic:
+        tree, stand_ins = self.trees[owner], self._stand_ins[owner]
+        meanings = {name: stand_ins.get(name) or self._name(name, place) for name in _events(tree)}
+        return renamed(tree.logic, meanings)
 
     def _network(self, form: NetworkForm, place: KeyPath) -> Network:
         links, places = [], []
@@ -252,3 +288,18 @@ def _names(part: SubsystemForm) -> Iterator[str]:
             stack += logic.all or logic.any or logic.of or [logic.opposite]
         elif logic is not None:
             yield logic
+
+
+def _section(form: PlantForm, name: str) -> str:
+    return "systems" if name in form.systems else "subsystems"
+
+
+def _events(tree: Tree) -> list[str]:
+    return [part for part in bottom_up(tree.logic) if isinstance(part, str)]
+
+
+def _leads_to(uses: Mapping[str, list[str]], start: str, goal: str) -> bool:
+    reached = [start]
+    for name in reached:
+        reached += (used for used in dict.fromkeys(uses[name]) if used not in reached)
+    return goal in reached
