@@ -14,7 +14,7 @@ from scipy.linalg import expm
 from relwatch.adapters.open_psa.reader import read_fault_trees
 from relwatch.adapters.open_psa.writer import write_system
 from relwatch.models.errors import InputError
-from relwatch.models.plant.laws import Normal, Steps, Uniform, Weibull
+from relwatch.models.plant.laws import Erlang, Lognormal, Normal, Steps, Uniform, Weibull
 from relwatch.models.plant.machines import StateMachine
 from relwatch.models.plant.plant import (
     CommonCause,
@@ -32,6 +32,7 @@ from relwatch.models.plant.priors import Prior
 from relwatch.models.plant.structure import ALWAYS, Gate, Link, Network, Not
 from relwatch.models.systems.fault_tree.solver import solve
 from tests.support.needs import program
+from tests.support.plants import part, plant_of
 
 NEVER = math.inf
 TIME_H = 1050
@@ -203,3 +204,35 @@ def test_what_has_no_meaning_in_a_tree_is_refused():
         export("M.off", machines={"M": machine}, ties=(machine,))
     with pytest.raises(InputError, match='"A" has a normal life law'):
         export("A", component("A", life=(Normal(1000, 100),)))
+
+
+@pytest.mark.parametrize(
+    ("law", "words"), [(Lognormal(1000, 1), "a lognormal"), (Erlang(2, 1000), "an Erlang")]
+)
+def test_a_refused_life_law_is_called_by_its_name(law, words):
+    with pytest.raises(InputError, match=f'"A" has {words} life law'):
+        export("A", component("A", life=(law,)))
+
+
+def export_stated(logic, components, **more):
+    plant = plant_of({"components": components, **more})
+    return write_system(plant, System("trip 1", logic))
+
+
+def test_rates_are_under_the_stated_stress(check):
+    heat = {"value": "80 °C", "reference": "40 °C", "activation_energy": {"fixed": "0.7 eV"}}
+    own = part(1e-4, 10, preconditioning={"storage": 0.3}, stress={"temperature": heat})
+    rate = 1e-4 * 1.3 * math.exp(0.7 * 11604.518 * (1 / 313.15 - 1 / 353.15))
+    assert check(export_stated("A", {"A": own}), repairable(rate, 10)) == []
+    shared = {"heat": {"members": ["A", "B"], "beta": 0.1}}
+    exported = export_stated("A", {"A": own, "B": own}, common_causes=shared)
+    check(exported, 1 - (1 - repairable(0.9 * rate, 10)) * (1 - repairable(0.1 * rate, 10)))
+
+
+WEIBULL = {"life": {"weibull": {"shape": 3, "scale": "1000 h"}}}
+
+
+@pytest.mark.parametrize("ageing", [WEIBULL, {"mechanisms": {"bearing": WEIBULL}}])
+def test_ageing_that_becomes_a_constant_rate_is_named(ageing):
+    (warning,) = export_stated("A", {"A": {"repair_time": "100 h", **ageing}})[1]
+    assert "A: wear is left out" in warning

@@ -10,7 +10,9 @@ from dataclasses import dataclass, replace
 from itertools import pairwise
 
 from relwatch.models.errors import InputError, listing
-from relwatch.models.plant.laws import Law, Steps, Uniform, Weibull
+from relwatch.models.estimates.sensing import Sensing
+from relwatch.models.estimates.stress import Load
+from relwatch.models.plant.laws import Erlang, Law, Lognormal, Normal, Steps, Uniform, Weibull
 from relwatch.models.plant.plant import (
     DETECTED,
     HIDDEN,
@@ -30,6 +32,7 @@ _NEGLIGIBLE = 1e-30
 """For a rate or a test duration of 0, which SCRAM refuses."""
 _AT_ONCE = 1e12
 """The repair rate that stands for no repair time, where the built-in has to have one."""
+_WITHOUT_FUNCTION = {Normal: "a normal", Lognormal: "a lognormal", Erlang: "an Erlang"}
 
 
 @dataclass(frozen=True, eq=False)
@@ -84,7 +87,15 @@ class PlantEvents:
             "modes and its detected and hidden failures are independent events. The figure is "
             "slightly too high, and wrong where the logic needs two of them at once."
         )
-        return [*([exclusive] if split else []), *self._warnings, *self._lost_ties()]
+        modes = (self._plant.modes[name] for name in self._shares)
+        ageing = [mode.name for mode in modes if mode.wears or mode.renewed_life]
+        steady = (
+            f"{listing(ageing)}: wear is left out, and the tree has the constant rate of the long "
+            "run. The figure is too high while a part that wears out is young, and can be too low "
+            "later."
+        )
+        lost = [told for told, names in ((exclusive, split), (steady, ageing)) if names]
+        return [*lost, *self._warnings, *self._lost_ties()]
 
     def _has_exclusive_states(self, name: str) -> bool:
         modes = self._plant.components[name].modes
@@ -98,7 +109,7 @@ class PlantEvents:
         if mode.name in self._shares:
             return self._shares[mode.name]
         carved = (self._rate(c) for c in self._plant.causes_of(mode.name) if c.rate is None)
-        rate = max(mode.failure_rate.mean - math.fsum(carved), 0)
+        rate = max(self._designed_rate(mode.name) - math.fsum(carved), 0)
         shares = [
             *_revealed(f"{mode.name} detected", rate * mode.coverage, mode.repair_time.mean),
             *self._hidden(f"{mode.name} hidden", rate * (1 - mode.coverage), component, mode),
@@ -115,10 +126,16 @@ class PlantEvents:
         self._shares[mode.name] = shares
         return shares
 
+    def _designed_rate(self, mode: str) -> float:
+        """Under the stress that the plant file states."""
+        plant = self._plant
+        component = plant.components[plant.leaves[mode].owner]
+        return Load(plant, component, None, Sensing(None)).rate(plant.modes[mode])
+
     def _rate(self, cause: CommonCause) -> float:
         if cause.rate is not None:
             return cause.rate.mean
-        return cause.beta * min(self._plant.modes[mode].failure_rate.mean for mode in cause.modes)
+        return cause.beta * min(map(self._designed_rate, cause.modes))
 
     def _of_cause(self, cause: CommonCause) -> list[Share]:
         if cause.name in self._shocks:
@@ -256,7 +273,7 @@ def _life(name: str, law: Law) -> Expression:
         hazards = [_call("mul", rate, _time_within(*ages)) for rate, ages in stretches]
         return _call("exponential", 1, _call("add", 0, *hazards))
     raise InputError(
-        f'"{name}" has a normal life law, for which Open-PSA has no function. '
+        f'"{name}" has {_WITHOUT_FUNCTION[type(law)]} life law, for which Open-PSA has no function. '
         "Use a Weibull law for the export."
     )
 

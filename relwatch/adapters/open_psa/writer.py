@@ -14,7 +14,7 @@ from relwatch.models.systems.fault_tree.model import NUMBER, Expression
 
 
 def write_system(plant: Plant, system: System) -> tuple[str, list[str]]:
-    """The XML, with all rates at their prior means, and a warning for each thing that it loses."""
+    """The XML, with all rates at their designed means, and a warning for each thing that it loses."""
     names, events = _Names(), PlantEvents(plant)
     top_name = names.new(system.name)
     identifiers: dict[Share, str] = {}
