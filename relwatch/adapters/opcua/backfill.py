@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from relwatch.adapters.opcua import nodes
-from relwatch.adapters.opcua.session import Session
+from relwatch.adapters.opcua.session import MOST_HISTORY, Session
 from relwatch.adapters.tags.values import Origin, Sample
 from relwatch.models.instants import Instant
 
@@ -28,7 +28,7 @@ async def backfill(
 
     A server answers "good" also when its history was wiped or overwritten. So the history counts
     as complete only if it reaches back to the latest known value, leads up to the present one,
-    and the server has run all the while.
+    was read to its end, and the server has run all the while.
     """
     if present.time is None or present.time < latest:
         return NOTHING
@@ -42,6 +42,7 @@ async def backfill(
     found.sort(key=lambda entry: entry[0])
     complete = (
         bool(found)
+        and len(values) < MOST_HISTORY
         and not (restarted or present.doubt or found[0][1].doubt)
         and found[0][0] <= latest
         and found[-1][1].value == present.value

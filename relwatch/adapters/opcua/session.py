@@ -169,15 +169,17 @@ class Session:
         return found
 
     async def history(self, node: Any, start: Instant, end: Instant) -> list[Any] | None:
-        """With the value in force at the start, if the server has it. None if it refuses."""
+        """With the value in force at the start, if the server has it. None if it refuses.
+
+        It stops once it has `MOST_HISTORY` values.
+        """
         details = ua.ReadRawModifiedDetails(
             False, to_datetime(start), to_datetime(end), _HISTORY_PAGE, True
         )
         wanted = ua.HistoryReadValueId(NodeId=node)
         asked = ua.HistoryReadParameters(details, ua.TimestampsToReturn.Source, False, [wanted])
         values: list[Any] = []
-        while not asked.ReleaseContinuationPoints:
-            asked.ReleaseContinuationPoints = len(values) >= MOST_HISTORY
+        while len(values) < MOST_HISTORY:
             try:
                 (result,) = await self._services.history_read(asked)
             except ua.UaStatusCodeError:
@@ -186,8 +188,11 @@ class Session:
                 return None
             values += getattr(result.HistoryData, "DataValues", None) or ()
             if not result.ContinuationPoint:
-                break
+                return values
             wanted.ContinuationPoint = result.ContinuationPoint
+        asked.ReleaseContinuationPoints = True
+        with suppress(ua.UaStatusCodeError):
+            await self._services.history_read(asked)
         return values
 
     async def subscribe(self, parameters: Any, on_publish: Callable[[Any], Awaitable[None]]) -> Any:
