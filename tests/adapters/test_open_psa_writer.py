@@ -5,6 +5,7 @@ import random
 import re
 import subprocess
 from itertools import product
+from xml.etree import ElementTree
 from zoneinfo import ZoneInfo
 
 import numpy as np
@@ -236,3 +237,9 @@ WEIBULL = {"life": {"weibull": {"shape": 3, "scale": "1000 h"}}}
 def test_ageing_that_becomes_a_constant_rate_is_named(ageing):
     (warning,) = export_stated("A", {"A": {"repair_time": "100 h", **ageing}})[1]
     assert "A: wear is left out" in warning
+
+
+def test_a_label_keeps_the_joiners_inside_a_word():
+    name = "پمپ\u200cها"
+    root = ElementTree.fromstring(export(name, component(name, 1e-3, 10))[0])
+    assert root.findtext("model-data/define-basic-event/label") == name

@@ -12,6 +12,9 @@ from relwatch.models.plant.structure import ALWAYS, NEVER_TRUE, Gate, Logic, Net
 from relwatch.models.systems.fault_tree.connectives import all_of, any_of, at_least, negation
 from relwatch.models.systems.fault_tree.model import NUMBER, Expression
 
+_JOINERS = "\u200c\u200d"
+"""Invisible, but part of Persian and Indic words."""
+
 
 def write_system(plant: Plant, system: System) -> tuple[str, list[str]]:
     """The XML, with all rates at their designed means, and a warning for each thing that it loses."""
@@ -151,7 +154,7 @@ def _write_expression(parent: Element, expression: Expression) -> None:
 
 
 def _line(text: str) -> str:
-    return "".join(letter if letter.isprintable() else " " for letter in text).strip()
+    return "".join(c if c.isprintable() or c in _JOINERS else " " for c in text).strip()
 
 
 def _label(element: Element, text: str) -> None:
