@@ -295,3 +295,11 @@ def test_an_event_named_like_a_system_that_holds_it_is_a_constant(tmp_path):
         systems={"b": {"fails_when": {"all": ["a", "B"]}}, "c": {"fails_when": "b"}},
     )
     assert down == close({"a": 0.25, "own": 0.125, "b": 0.25 / 11, "c": 0.25 / 11})
+
+
+def test_an_event_without_a_probability_has_the_first_claim_on_a_system(tmp_path):
+    (tmp_path / "b.xml").write_text(
+        '<opsa-mef><define-gate name="top"><basic-event name="a"/></define-gate></opsa-mef>'
+    )
+    systems = {"b": {"fault_tree": {"file": "b.xml"}}}
+    assert with_trees(tmp_path, {"a": ("b", 0.25)}, systems=systems)[0] == {"a": 0.25, "b": 0.25}

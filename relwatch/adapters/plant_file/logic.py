@@ -75,17 +75,17 @@ class LogicReader:
         self.built: dict[str, Logic] = {}
         self.constants: dict[str, Component] = {}
         """The basic events of fault trees that the plant file does not describe."""
-        self.trees: dict[str, Tree] = {}
+        parts: dict[str, SubsystemForm] = {**form.subsystems, **form.systems}
+        stated = {name: part.fault_tree for name, part in parts.items() if part.fault_tree}
+        self.trees = {n: self._tree(own, (_section(form, n), n)) for n, own in stated.items()}
         """By the system or subsystem whose logic each is."""
-        self.warnings: list[str] = []
+        self.warnings = [told for tree in self.trees.values() for told in tree.warnings]
         self._stand_ins: dict[str, dict[str, str]] = {}
         """Per tree, the events that are constants, each with its name among `constants`."""
         self._labels: dict[tuple[str, str], str] = {}
-        parts: dict[str, SubsystemForm] = {**form.subsystems, **form.systems}
         uses = self._uses(form, parts)
-        for name, part in parts.items():
-            if part.fault_tree:
-                self._read(name, part.fault_tree, (_section(form, name), name), uses)
+        for name, tree in stated.items():
+            self._resolve(name, tree.file, uses)
         for name in self._in_order(form, uses):
             section = _section(form, name)
             self._owner = f'{section.removesuffix("s")} "{name}"'
@@ -96,7 +96,7 @@ class LogicReader:
                 raise document.error((section, name), f"{self._owner} depends on no component.")
 
     def _uses(self, form: PlantForm, parts: Mapping[str, SubsystemForm]) -> dict[str, list[str]]:
-        """Per system or subsystem, the others that it names in the plant file."""
+        """Per system or subsystem, the others that it cannot do without."""
         for name in form.subsystems:
             if name in self._known or name in self._components.groups or name in form.systems:
                 told = f'"{name}" is a subsystem, and something else too. Rename one of them.'
@@ -104,7 +104,7 @@ class LogicReader:
         return {
             name: [
                 used
-                for used in _names(part)
+                for used in _names(part, self.trees.get(name))
                 if used in parts and used not in self._known and used not in self._components.groups
             ]
             for name, part in parts.items()
@@ -206,28 +206,31 @@ class LogicReader:
                 raise self._document.error((*place, "needs"), told)
         return degrading_vote(dropped, silent, needs, fails_with_none=form.none_left == "fails")
 
-    def _read(
-        self, owner: str, form: FaultTreeForm, place: KeyPath, uses: dict[str, list[str]]
-    ) -> None:
-        """Before any logic is built, so that no name's meaning depends on the order of that."""
-        tree = self.trees[owner] = self._read_tree(self._document.path.parent / form.file, form.top)
+    def _tree(self, form: FaultTreeForm, place: KeyPath) -> Tree:
+        tree = self._read_tree(self._document.path.parent / form.file, form.top)
         if tree.common_causes:
             told = (
                 f"the tree has the common-cause groups {listing(tree.common_causes)}. State them "
                 'under "common_causes" instead.'
             )
             raise self._document.error((*place, "fault_tree"), told)
-        self.warnings += tree.warnings
+        return tree
+
+    def _resolve(self, owner: str, file: str, uses: dict[str, list[str]]) -> None:
+        """An event with a probability is a constant, unless the plant has something of its name
+        that the tree can use without a loop. That is settled before any logic is built, so that
+        it does not depend on the order of that."""
+        tree = self.trees[owner]
         stand_ins = self._stand_ins[owner] = {}
-        for name in _events(tree):
+        for name in filter(tree.probabilities.__contains__, _events(tree)):
             if name in self._plant.leaves or self._components.expanded(name) != [name]:
                 continue
             if name in uses and not _leads_to(uses, name, owner):
                 uses[owner].append(name)
-            elif name in tree.probabilities:
-                stand_ins[name] = self._constant(name, tree.probabilities[name], form.file)
-                if name not in uses:
-                    self._known[name] = name
+                continue
+            stand_ins[name] = self._constant(name, tree.probabilities[name], file)
+            if name not in uses:
+                self._known[name] = name
 
     def _constant(self, name: str, probability: float, file: str) -> str:
         """Trees share an event if they agree on its probability."""
@@ -280,7 +283,9 @@ class LogicReader:
         return network
 
 
-def _names(part: SubsystemForm) -> Iterator[str]:
+def _names(part: SubsystemForm, tree: Tree | None) -> Iterator[str]:
+    if tree:
+        yield from (name for name in _events(tree) if name not in tree.probabilities)
     links = part.network.links if part.network else []
     stack = [part.fails_when, part.works_when, *(link.through for link in links)]
     while stack:
