@@ -21,6 +21,7 @@ _FIELDS = (
     (_IDS.ConditionType, "EnabledState/Id"),
     (_IDS.AlarmConditionType, "ActiveState/Id"),
 )
+_DISABLED = "the alarm is disabled"
 _EVENTS_MISSED = (_IDS.EventQueueOverflowEventType, _IDS.RefreshRequiredEventType)
 
 
@@ -61,7 +62,7 @@ class Alarms:
             if self._refreshed is not None:
                 self._refreshed.add(tag)
                 origin = Origin.FOUND
-            doubt = "the alarm is disabled" if enabled is False else None
+            doubt = _DISABLED if enabled is False else None
             mapper.take(tag, Sample(active, moment(time), origin, doubt))
 
     def _clear_the_rest(self, mapper: Mapper) -> None:
@@ -76,6 +77,6 @@ class Alarms:
         for tag in dict.fromkeys([*mapper.by_tag, *stand_ins]):
             if tag.startswith(ALARM) and tag not in self._refreshed:
                 causes = {own.contact.cause for own in mapper.channels(tag)}
-                if "the alarm is disabled" not in causes:
+                if _DISABLED not in causes:
                     mapper.take(tag, Sample(False, None, Origin.FOUND))
         self._refreshed = None
