@@ -273,8 +273,8 @@ def _life(name: str, law: Law) -> Expression:
         hazards = [_call("mul", rate, _time_within(*ages)) for rate, ages in stretches]
         return _call("exponential", 1, _call("add", 0, *hazards))
     raise InputError(
-        f'"{name}" has {_WITHOUT_FUNCTION[type(law)]} life law, for which Open-PSA has no function. '
-        "Use a Weibull law for the export."
+        f'"{name}" has {_WITHOUT_FUNCTION[type(law)]} life law, for which Open-PSA has no '
+        "function. Use a Weibull law for the export."
     )
 
 

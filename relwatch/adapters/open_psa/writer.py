@@ -17,7 +17,7 @@ _JOINERS = "\u200c\u200d"
 
 
 def write_system(plant: Plant, system: System) -> tuple[str, list[str]]:
-    """The XML, with all rates at their designed means, and a warning for each thing that it loses."""
+    """The XML, with all rates as designed, and a warning for each thing that it loses."""
     names, events = _Names(), PlantEvents(plant)
     top_name = names.new(system.name)
     identifiers: dict[Share, str] = {}
