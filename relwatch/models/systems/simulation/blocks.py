@@ -41,6 +41,8 @@ class Tally:
     failures: Array
     first_failures: Array
     """These three per stretch of the window."""
+    scheduled: Array
+    """As in `Space`."""
     causes: Indices
     """Of the first failure: per transition, and last for being down from the start."""
     fired: Indices
@@ -70,6 +72,7 @@ def _space(program: Program, count: int) -> Space:
         np.zeros(count, layout.HISTORY),
         np.zeros(STRETCHES),
         np.zeros(STRETCHES),
+        np.zeros((3, STRETCHES)),
         np.zeros(len(program.cuts) - 1),
         np.zeros((len(program.leaves), 2)),
     )
@@ -111,6 +114,7 @@ def run_block(block: Block) -> list[Tally]:
                 space.down_h,
                 space.failures,
                 np.bincount(stretches.astype(int), minlength=STRETCHES).astype(float),
+                space.scheduled,
                 np.bincount(
                     np.minimum(each["cause"][failed], transitions), minlength=transitions + 1
                 ),

@@ -14,10 +14,14 @@ from relwatch.models.systems.simulation import chance, clocks, firing
 from relwatch.models.systems.simulation.layout import (
     AT_ONCE,
     CUT_SHORT,
+    FAILED_THEN,
     FINISHED,
     LOOPED,
+    MET,
+    MET_UP,
     NEVER,
     NONE,
+    TIMETABLE,
     Program,
     Space,
     Table,
@@ -94,6 +98,7 @@ def _history(program: Program, space: Space, window: Window, key: Table, result:
     # What is scheduled for the very end has not happened yet.
     last_h = window.end_h * (1 - 1e-13)
     now, was_down, cause, events, instant_began = 0.0, False, NONE, 0, 0
+    on_schedule = False
     result.failed_at, result.cause, result.ended = math.inf, NONE, FINISHED
     while True:
         firing.settle(program, space, now, waiting)
@@ -114,6 +119,7 @@ def _history(program: Program, space: Space, window: Window, key: Table, result:
                 if now > window.start_h:
                     result.failures += 1
                     space.failures[_stretch(space, window, now)] += 1
+                    space.scheduled[FAILED_THEN, _stretch(space, window, now)] += on_schedule
             if (is_down and not window.until_failure) or window.weighs:
                 since, until = max(now, window.start_h), min(due, window.end_h)
                 if until > since and is_down:
@@ -128,6 +134,11 @@ def _history(program: Program, space: Space, window: Window, key: Table, result:
         events += 1
         if due > now:
             now, instant_began = due, events
+            on_schedule = program.transitions[number].kind == TIMETABLE
+            if on_schedule and now > window.start_h and not window.until_failure:
+                stretch = _stretch(space, window, now)
+                space.scheduled[MET, stretch] += 1
+                space.scheduled[MET_UP, stretch] += not was_down
             if events > window.most_events:
                 result.failed_at, result.ended = now, CUT_SHORT
                 break

@@ -18,6 +18,8 @@ AT_ONCE, RESTORES, TIMED, IDLE, TIMETABLE, RISES, FALLS = range(7)
 EXPONENTIAL, WEIBULL, FIXED, TABULATED = range(4)
 # What a clock does while none of its transitions is enabled.
 PAUSES, RESTARTS, RUNS_ON = range(3)
+# The rows of `Space.scheduled`.
+MET, MET_UP, FAILED_THEN = range(3)
 # How a history ended.
 FINISHED, CUT_SHORT, LOOPED = range(3)
 
@@ -100,6 +102,9 @@ class Space(NamedTuple):
     down_h: Table
     failures: Table
     """These two per stretch of the window."""
+    scheduled: Table
+    """Per stretch: the instants of timetables that were met, those with the system up just before,
+    and the failures at them."""
     cut_h: Table
     decides_h: Table
     """Per basic event, ∫ (Q₁ − Q₀) dt while it is false, and while it is true."""

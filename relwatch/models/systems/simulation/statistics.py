@@ -18,7 +18,7 @@ from relwatch.models.systems.simulation.blocks import (
     TIME_UP,
     Tally,
 )
-from relwatch.models.systems.simulation.layout import Table
+from relwatch.models.systems.simulation.layout import FAILED_THEN, MET, MET_UP, Table
 
 UNKNOWN = Estimate(math.nan)
 _AT_MOST = -math.log(0.05)
@@ -87,16 +87,22 @@ def ratio(top: Estimate, bottom: Estimate) -> Estimate:
 
 
 def expected_failures(tally: Tally, length_h: float) -> Estimate:
-    """∫ w / (1 − Q) dt, from the failures per time up in each stretch."""
+    """∫ w / (1 − Q) dt, from the failures per time up in each stretch.
+
+    Q jumps where failures come on a schedule, so those count per history that was up just before.
+    """
     counted = mean(tally, FAILURES)
     if counted.standard_error is None:
         return counted
     width_h = length_h / STRETCHES
     up_h = np.maximum(tally.histories * width_h - tally.down_h, 0)
-    weights = np.where(up_h > 1e-6 * width_h, width_h / np.maximum(up_h, 1e-300), 0)
-    point = float(tally.failures @ weights)
+    met, met_up, jumps = tally.scheduled[[MET, MET_UP, FAILED_THEN]]
+    by_time = np.where(up_h > 1e-6 * width_h, width_h / np.maximum(up_h, 1e-300), 0)
+    by_instant = np.where(met_up > 0, met / np.maximum(met_up, 1) / tally.histories, by_time)
+    kinds = ((tally.failures - jumps, by_time), (jumps, by_instant))
+    point = sum(float(failures @ weights) for failures, weights in kinds)
     # Where the system is mostly down, the few histories that are up carry the estimate.
-    beyond = tally.failures @ (weights - 1 / tally.histories) ** 2
+    beyond = sum(failures @ (weights - 1 / tally.histories) ** 2 for failures, weights in kinds)
     error = counted.standard_error * point / counted.point + math.sqrt(beyond)
     return Estimate(point, standard_error=error)
 

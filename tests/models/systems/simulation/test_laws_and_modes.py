@@ -193,3 +193,14 @@ def test_a_mechanisms_hidden_failures_wait_for_a_test():
     system = simulated(one_system({"A": ageless}, "A"), histories=300)
     truth = solved(one_system({"A": part(1 / 200, 10, **hiding)}, "A"))
     assert agrees(system["unavailability"], truth["unavailability"]["point"], 0.02)
+
+
+def test_a_failure_on_a_schedule_is_weighed_by_those_up_just_before_it():
+    """Each of the two jumps fails 60 % of the histories that are up."""
+    moves = [
+        {"from": "ok", "to": {"bad": 0.6}, "every": "100 h", "until": "250 h"},
+        {"from": "bad", "to": "ok", "rate": "1e-2/h"},
+    ]
+    machines = {"M": {"states": ["ok", "bad"], "failed": ["bad"], "transitions": moves}}
+    mission = simulated(one_system({}, "M", machines=machines), 1000, precision=0.05)["mission"]
+    assert agrees(mission["expected_failures"], 1.2)
