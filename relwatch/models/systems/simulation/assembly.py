@@ -49,6 +49,16 @@ def _rank(transition: Transition) -> int:
     return min(_kind(transition), layout.TIMED) + decides
 
 
+def _all_branches(transition: Transition) -> tuple[form.Branch, ...]:
+    """A branch of a rate comes at that rate times its chance, even if the chances fall short of 1.
+    The kernel always takes one, so it needs one for the rest, in which nothing happens."""
+    branches = transition.branches
+    rest = 1 - sum(own.chance for own in branches)
+    if branches and isinstance(transition.delay, form.Exponential) and rest > 1e-12:
+        return (*branches, form.Branch((), rest))
+    return branches
+
+
 class Assembly:
     """`ages_h` are those of the members, for hazards that go by the calendar."""
 
@@ -137,7 +147,7 @@ class Assembly:
         rows, row = self._rows, self._delay(own.delay, name)
         row |= {"kind": _kind(own), "initiates": own.initiates}
         row["first_branch"] = len(rows["branches"])
-        for branch in own.branches:
+        for branch in _all_branches(own):
             first = len(rows["effects"])
             for step, old in pruning.steps(branch, own.guard, self._changing):
                 rows["effects"].append(self._effect(step))

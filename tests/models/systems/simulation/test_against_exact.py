@@ -77,6 +77,13 @@ def test_partial_and_imperfect_tests_that_take_time():
         assert found["mission"]["components"]["V1"][key] == pytest.approx(value, 0.1, 0.003), key
 
 
+def test_what_a_partial_test_cannot_find_keeps_its_rate_behind_a_lesser_failure():
+    test = {"interval": "100 h", "coverage": 0.9}
+    valve = part(0.01, 0, coverage=0, test=test, hidden_repair_time="never")
+    mission = simulated(one_system({"V": valve}, "V"), 550, histories=5000)["mission"]
+    assert agrees(mission["unavailability_at_end"], -math.expm1(-0.001 * 550 - 0.009 * 50))
+
+
 def test_a_bridge_with_failure_modes_a_joint_repair_and_repairs_that_take_no_time():
     modes = {"open": {"failure_rate": {"fixed": "3e-3/h"}}, "stuck": part(2e-3, 0)}
     components = {name: part(4e-3, 20) for name in "ABCD"}
