@@ -211,3 +211,13 @@ def test_planned_work_from_the_record_enters_the_long_run():
     key = "unavailability_with_planned_work"
     assert truth[key]["point"] > 2 * truth["unavailability"]["point"]
     assert agrees(found[key], truth[key]["point"])
+
+
+@pytest.mark.parametrize(("lasted_h", "is_told"), [(20, False), (200, True)])
+def test_a_forecast_says_that_it_gives_an_overrun_repair_no_longer(lasted_h, is_told):
+    options = {"method": "simulation", "precision": 0.2, "histories": 100, "horizon_h": 50}
+    content = one_system({"A": part(1e-2, 10)}, "A")
+    notes = assessed(content, [event(1, "failure")], 1 + lasted_h, **options)["systems"]["s"][
+        "notes"
+    ]
+    assert any("The repair of A has far overrun" in note for note in notes) == is_told
