@@ -1,5 +1,6 @@
 """pydantic forms that refuse unknown keys, and their errors in plain words."""
 
+import re
 import unicodedata
 from collections.abc import Iterator
 from functools import cache, lru_cache
@@ -100,6 +101,10 @@ def printable(text: str) -> str:
     return text.encode("utf-8", "backslashreplace").decode()
 
 
+_JOINER = re.compile(r"(?<=[^\x00-\x7f])[\u200c\u200d]")
+"""Part of the spelling in Persian and Indic scripts. After a Latin letter it is only a slip."""
+
+
 def name(text: str) -> str:
     """A name as it is compared everywhere: trimmed, and with its accents composed."""
     text = text.strip()
@@ -107,7 +112,7 @@ def name(text: str) -> str:
         text = unicodedata.normalize("NFC", text.replace("\xa0", " "))
     if not 0 < len(text) <= _LONGEST_NAME:
         raise ValueError(f"a name has between 1 and {_LONGEST_NAME} characters.")
-    if not text.isprintable():
+    if not (text.isprintable() or _JOINER.sub("", text).isprintable()):
         raise ValueError(f"{text!r} holds a line break or another invisible character.")
     return text
 

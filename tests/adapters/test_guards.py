@@ -12,6 +12,7 @@ from pathlib import Path
 import openpyxl
 import pytest
 
+from relwatch.adapters import validation
 from relwatch.adapters.messages.events import read_message
 from relwatch.adapters.open_psa.reader import read_fault_trees
 from relwatch.adapters.tables.column_map import load_map
@@ -181,3 +182,10 @@ def test_a_workbook_cannot_multiply_itself():
 def test_a_workbook_has_no_entities():
     with pytest.raises(InputError, match="XML entity"):
         events_of(workbook(lambda xml: b'<!DOCTYPE x [<!ENTITY e "A">]>' + xml))
+
+
+def test_a_joiner_belongs_in_a_persian_name_but_not_in_a_latin_one():
+    cooler = "\u062e\u0646\u06a9\u200c\u06a9\u0646"
+    assert validation.name(cooler) == cooler
+    with pytest.raises(ValueError, match="invisible"):
+        validation.name("P\u200c101")

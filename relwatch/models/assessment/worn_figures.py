@@ -24,15 +24,16 @@ def posteriors_of(learned: Learned, wear: Wear, present: Present) -> Posteriors:
 def figures_of(compiled: Compiled, question: Question, wear: Wear) -> SystemFigures:
     """`question` holds the rates over the horizon. The long run is solved on its own rates."""
     study, model, present = Study(compiled, question), compiled.model, question.present
-    if study.method == "simulation":
-        return study.figures()
     failed = {n: own for n, own in present.failed.items() if n in model.members} if present else {}
+    if simulated := study.method == "simulation":  # a repair law says itself how long is left
+        modes = {name: model.plant.components[name].modes[own[1]] for name, own in failed.items()}
+        failed = {name: own for name, own in failed.items() if modes[name].repair_law is None}
     if longer := overrun_repairs(model.plant, failed, question.posteriors):
         study = Study(compiled, replace(question, posteriors={**question.posteriors, **longer}))
     today = study.figures()
-    if not (longer or wear.lives.keys() & set(model.members)):
+    if not (longer or (not simulated and wear.lives.keys() & set(model.members))):
         return today
-    rates = wear.long_run(question.posteriors)
+    rates = question.posteriors if simulated else wear.long_run(question.posteriors)
     usual = Study(compiled, replace(question, posteriors=rates, draws=today.draws)).figures()
     notes = tuple(dict.fromkeys((*today.notes, *usual.notes)))
     if today.importance_basis == "forecast":

@@ -8,7 +8,6 @@ import numpy as np
 
 from relwatch.models.errors import InputError, listing
 from relwatch.models.estimates.estimate import Estimate
-from relwatch.models.estimates.stated import overrun_repairs
 from relwatch.models.systems.figures import (
     CutSetFigures,
     Safety,
@@ -108,7 +107,6 @@ class SimulatedStudy:
             notes=(
                 *self._notes(),
                 *runs.notes,
-                *self._overruns(),
                 *(reports.bounded(ahead) if ahead else ()),
                 *cautions(model, question, self._watched, members, simulated=True),
             ),
@@ -185,17 +183,6 @@ class SimulatedStudy:
                 ("fussell_vesely", "criticality", "risk_reduction_worth"), math.nan
             )
             yield leaf, own if fall else replace(own, birnbaum=rise or math.nan, **unseen)
-
-    def _overruns(self) -> Iterator[str]:
-        model, question = self._model, self._question
-        down = question.present.failed if question.present else {}
-        failed = {name: own for name, own in down.items() if name in model.members}
-        if overrun := overrun_repairs(model.plant, failed, question.posteriors):
-            yield (
-                f"The repair of {listing([own.owner for own in overrun])} has far overrun its "
-                "mean. A simulation keeps to the usual repair times, so it may end too soon here. "
-                "The Markov methods give it as long again."
-            )
 
     def _notes(self) -> Iterator[str]:
         runs = self._runs

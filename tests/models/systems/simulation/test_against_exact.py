@@ -213,11 +213,13 @@ def test_planned_work_from_the_record_enters_the_long_run():
     assert agrees(found[key], truth[key]["point"])
 
 
-@pytest.mark.parametrize(("lasted_h", "is_told"), [(20, False), (200, True)])
-def test_a_forecast_says_that_it_gives_an_overrun_repair_no_longer(lasted_h, is_told):
-    options = {"method": "simulation", "precision": 0.2, "histories": 100, "horizon_h": 50}
+@pytest.mark.parametrize(("lasted_h", "left_h"), [(20, 10), (200, 200)])
+def test_a_repair_that_has_far_overrun_is_given_as_long_again(lasted_h, left_h):
+    options = {"method": "simulation", "precision": 0.03, "horizon_h": 50}
     content = one_system({"A": part(1e-2, 10)}, "A")
-    notes = assessed(content, [event(1, "failure")], 1 + lasted_h, **options)["systems"]["s"][
-        "notes"
-    ]
-    assert any("The repair of A has far overrun" in note for note in notes) == is_told
+    found = assessed(content, [event(1, "failure")], 1 + lasted_h, **options)["systems"]["s"]
+    speed = 1e-2 + 1 / left_h
+    level = 1e-2 / speed
+    mean = level + (1 - level) * -math.expm1(-50 * speed) / (50 * speed)
+    assert agrees(found["forecast"]["mean_unavailability"], mean)
+    assert agrees(found["unavailability"], 1 / 11)
