@@ -87,11 +87,22 @@ class Plan:
         )
         if present and present.held_h:
             self.now = replace(self.now, held=frozenset(present.held_h).intersection(model.members))
-        self._exact_long_run = _per_variant(lambda v: Trace(model, compiled.groups, v, means, None))
-        self._exact_horizon = _per_variant(
-            lambda v: Trace(model, compiled.groups, v, means, hours, present)
+        self._cuts, self._insists = compiled.cuts, question.method is Method.EXACT
+        self._truncation = cache(Trace.truncation)
+        long_run = _per_variant(lambda v: Trace(model, compiled.groups, v, means, None))
+        horizon = _per_variant(lambda v: Trace(model, compiled.groups, v, means, hours, present))
+        ages = Attempt(lambda: self._whole_life(compiled))
+        self._has_horizon = question.horizon_h is not None
+        self._deciding = horizon(self.now) if self._has_horizon else ages
+        if model.has_long_run:
+            self._deciding = long_run(self.plain)
+        self._exact_long_run = _per_variant(
+            lambda v: self._vetted(
+                long_run(v), "with planned work" if v.planned else "without test outages"
+            )
         )
-        self._exact_ages = Attempt(lambda: self._whole_life(compiled))
+        self._exact_horizon = _per_variant(lambda v: self._vetted(horizon(v), "over the horizon"))
+        self._exact_ages = Attempt(lambda: self._vetted(ages, "over a whole life"))
         self.cut_long_run = _per_variant(lambda v: LongRun(compiled.cuts(), v, means))
         self.cut_horizon = _per_variant(
             lambda v: Horizon(compiled.cuts(), v, means, hours, present)
@@ -103,7 +114,6 @@ class Plan:
         self._last_resort = _per_variant(
             lambda v: IndependentBounds(model, compiled.tree(), v, means)
         )
-        self._has_horizon = question.horizon_h is not None
         self.bounds: Bounds | None = None
         self.method = chosen or self._choose(compiled, question.method)
         self.passage = self._passage()
@@ -118,16 +128,29 @@ class Plan:
                 raise TooLargeError from None
             raise
 
+    def _vetted(self, attempt: Attempt[Trace], which: str) -> Trace:
+        """A truncation that will do for the figure that chose the method may not for another."""
+        trace = attempt()
+        if attempt is self._deciding or not trace.groups.truncated:
+            return trace
+        bound = self._truncation(trace)[0]
+        if bound <= _TOLERATED_TRUNCATION * self._climber.point([attempt], Figure.MEAN_DOWN):
+            return trace
+        if not self._insists and list(self._cuts):
+            raise TooLargeError
+        trace.notes.append(
+            f"Because chains are cut, the unavailability {which} may be off by {bound:.2g}."
+        )
+        return trace
+
     def _choose(self, compiled: Compiled, asked: Method) -> str:
         """Whoever needs a chain beside a simulation, as advice does, gets the best that fits."""
-        long_run = self._model.has_long_run
+        long_run, first = self._model.has_long_run, self._deciding
         if asked in (Method.AUTO, Method.EXACT, Method.SIMULATION):
-            first = self._exact_long_run(self.plain) if long_run else self._exact_horizon(self.now)
-            first = first if long_run or self._has_horizon else self._exact_ages
             hopeless = asked is not Method.EXACT and long_run and self._too_coarse(compiled, first)
             for trace, point in self._climber.working([] if hopeless else [first]):
                 assert isinstance(trace, Trace)
-                (bound, told), down = trace.truncation(), float(point[Figure.MEAN_DOWN][0])
+                (bound, told), down = self._truncation(trace), float(point[Figure.MEAN_DOWN][0])
                 if (
                     asked is Method.EXACT
                     or bound <= _TOLERATED_TRUNCATION * down

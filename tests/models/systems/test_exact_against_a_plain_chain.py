@@ -5,6 +5,7 @@ from random import Random
 
 import pytest
 
+from relwatch.models.systems.exact import groups
 from tests.support.plain_chain import PlainChain, PlainPlant, Unit, random_plant
 from tests.support.plants import assessed, close, event, one_system, part, solved
 
@@ -136,6 +137,51 @@ def test_a_truncated_chain_is_not_asked_about_more_failures_than_it_holds():
     system = assessed(one_crew(10, 1e-5)[0], events, 2)["systems"]["s"]
     assert any("not the exact method, gave the forecast" in note for note in system["notes"])
     assert system["forecast"]["unreliability"]["point"] > 0.9e-4
+
+
+TWELVE = [f"U{i}" for i in range(12)]
+THEIR_CREW = {"crew": {"size": 1, "serves": TWELVE}}
+
+
+def test_planned_work_that_crowds_a_truncated_chain_is_not_lost():
+    """Without planned work the chain holds four outages, and with it three."""
+    units = dict.fromkeys(TWELVE, part(1e-5, 10))
+    content = one_system(units, {"at_least": 4, "of": TWELVE}, crews=THEIR_CREW)
+    content["systems"]["s"]["target"] = {"availability": 1 - 1e-7, "with_planned_work": True}
+    jobs = ((0, "maintenance_start"), (10, "maintenance_end"))
+    events = [event(20 * n + h, kind, name) for n, name in enumerate(TWELVE) for h, kind in jobs]
+    system = assessed(content, events, 1000)["systems"]["s"]
+    assert system["method"] == "exact"
+    assert system["unavailability_with_planned_work"]["point"] == close(
+        comb(12, 4) * 0.0101**4, 0.01
+    )
+    assert system["target"]["met"] is False
+    assert any("gave the figure with planned work" in note for note in system["notes"])
+    insisted = assessed(content, events, 1000, method="exact")["systems"]["s"]
+    assert any("planned work may be off" in note for note in insisted["notes"])
+
+
+def test_the_bound_with_planned_work_knows_how_long_the_jobs_take(monkeypatch):
+    content, _ = one_crew(4, 1e-6)
+    jobs = ((0, "maintenance_start"), (4000, "maintenance_end"))
+    events = [event(5000 * n + h, kind, f"U{n}") for n in range(4) for h, kind in jobs]
+    content["systems"]["s"]["fails_when"] = {"all": ["U0", "U1", "U2", "U3"]}
+    truth = assessed(content, events, 1e5)["systems"]["s"]["unavailability_with_planned_work"]
+    monkeypatch.setattr(groups, "MOST_STATES", 120)
+    notes = assessed(content, events, 1e5, method="exact")["systems"]["s"]["notes"]
+    told = next(note for note in notes if "planned work may be off" in note)
+    assert truth["point"] <= float(told.split()[-1].rstrip(".")) < 2 * truth["point"]
+
+
+def test_a_truncation_that_is_nothing_in_the_long_run_may_be_all_of_a_mission():
+    units = {**dict.fromkeys(TWELVE, part(1e-4, 10)), "X": part(1e-17, None)}
+    content = one_system(units, {"any": ["X", {"all": TWELVE[:5]}]}, crews=THEIR_CREW)
+    weights = [factorial(12) / factorial(12 - down) * 1e-3**down for down in range(13)]
+    system = solved(content, 1000)
+    at_end = system["mission"]["unavailability_at_end"]["point"]
+    five = sum(w * comb(k, 5) / comb(12, 5) for k, w in enumerate(weights)) / sum(weights)
+    assert at_end == close(1e-14 + five, 0.05)
+    assert any("gave the mission's unavailability" in note for note in system["notes"])
 
 
 def test_intervals_of_a_costly_model_come_from_a_cheaper_one_and_say_so():

@@ -16,7 +16,7 @@ from relwatch.models.systems.model import SystemModel
 
 class Groups:
     def __init__(self, model: SystemModel, structure: StructureDiagram, variant: Variant) -> None:
-        self._model, self._structure, self._variant = model, structure, variant
+        self._model, self._structure, self.variant = model, structure, variant
         self.shelf = Shelf(model.plant, variant, whole=True)
         if any(self.shelf.add(group, MOST_STATES) is None for group in model.groups):
             raise TooLargeError
@@ -54,7 +54,7 @@ class Groups:
         sizes = np.array([view.chain.size for view in self.shelf.views], dtype=float)
         if self.truncated or np.log(sizes).sum() > np.log(MOST_STATES):
             return None
-        shelf = Shelf(self._model.plant, self._variant, whole=True)
+        shelf = Shelf(self._model.plant, self.variant, whole=True)
         if shelf.add(self._model.leaves, MOST_STATES) is None or shelf.views[0].chain.blocked:
             return None
         view = shelf.views[0]

@@ -6,7 +6,7 @@ import numpy as np
 
 from relwatch.models.arrays import Array
 from relwatch.models.errors import listing
-from relwatch.models.estimates.posterior import Values
+from relwatch.models.estimates.posterior import Parameter, Role, Values
 from relwatch.models.plant.plant import Crew, Plant
 from relwatch.models.systems.ceilings import ceilings, crowding
 from relwatch.models.systems.chains.batch import Batch
@@ -46,7 +46,12 @@ def most(
         worst = ceilings(plant, members, len(members) - 1, means)
         crews = (t.size for name in members for t in plant.ties_of[name] if isinstance(t, Crew))
         clearing_h = max(own.longest_h for own in worst) / min([limit + 1, *crews])
-        load = clearing_h * sum(own.rate for own in worst)
+        rate = sum(own.rate for own in worst)
+        for name in sorted(groups.variant.planned.intersection(members)):
+            job_h = float(means(Parameter(Role.PLANNED_WORK_TIME, name))[0])
+            clearing_h = max(clearing_h, job_h / (limit + 1))  # planned work needs no crew
+            rate += float(means(Parameter(Role.PLANNED_WORK_RATE, name))[0])
+        load = clearing_h * rate
         own = min(float(flows[place][0]) * clearing_h / (1 - load), 1) if load < 1 else 1.0
         bound += own
         notes.append(
