@@ -32,6 +32,7 @@ from relwatch.models.systems.safety import approximations, cautions, sil_band, v
 
 _LISTED_CUTS = 20
 _LONG_RUN = "long-run"
+_DOWN_THROUGHOUT = 1 - 1e-12
 
 
 def _estimate(samples: list[Array], *, bounded: bool = True) -> Estimate:
@@ -91,6 +92,10 @@ class MarkovStudy:
         basis = "mission" if ahead and self._question.present is None else usual
         pfd = down if basis == _LONG_RUN else climb(ahead, Figure.MEAN_DOWN)
         pfh = climb(steady if basis == _LONG_RUN else ahead, Figure.INTENSITY)
+        if not model.renews and pfd[0][0] > _DOWN_THROUGHOUT:
+            # The intensity is 0 / 0. Taken as 0, it would earn the highest SIL.
+            pfh = [np.full_like(own, math.nan) for own in pfh]
+            climber.note("The system is down throughout the time asked about, so it has no PFH.")
         judged = None
         if target := model.system.target:
             figure = {"pfd_avg": pfd, "pfh": pfh}.get(

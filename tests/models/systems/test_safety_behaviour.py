@@ -9,7 +9,7 @@ from scipy import stats
 from scipy.integrate import quad, solve_ivp
 
 from relwatch import InputError
-from tests.support.plants import close, one_system, part
+from tests.support.plants import assessed, close, event, one_system, part
 from tests.support.plants import solved as solved_by
 
 
@@ -293,3 +293,15 @@ def test_a_sil_verdict_and_the_question_of_a_common_cause():
         False,
         [],
     )
+
+
+@pytest.mark.parametrize("method", ["markov-cuts", "exact"])
+def test_a_system_that_is_down_for_good_earns_no_sil(method):
+    content = one_system({"A": part(1e-3, None), "B": part(1e-9, 8)}, {"any": ["A", "B"]})
+    content["systems"]["s"]["target"] = {"sil": 3, "demand": "high"}
+    failed = assessed(content, [event(1, "failure")], 2, draws=5, method=method)["systems"]["s"]
+    for system in (solved_by(content, method=method), failed):
+        assert system["safety"]["pfh"]["point"] is None
+        assert (system["safety"]["sil_high_demand"], system["target"]["met"]) == (None, None)
+        assert any("has no PFH" in note for note in system["notes"])
+    assert solved_by(content, 100, method=method)["safety"]["pfh"]["point"] == close(1.000001e-3)
