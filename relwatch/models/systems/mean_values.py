@@ -77,7 +77,11 @@ class MeanValues:
 
 
 def _mean(component: Component, mode: Mode, values: Values) -> tuple[Array, Array]:
-    """λR / (1 + λR) if detected; 1 − p/(λT) + pR/T with p = 1 − exp(−λT) if found by a test."""
+    """Known to be down, and down unseen.
+
+    It is λR / (1 + λR) if detected. If found by a test it is 1 − p/(λT) unseen and pR/T under
+    repair, with p = 1 − exp(−λT).
+    """
     rate, repair_h = (
         values(Parameter(role, mode.name)) for role in (Role.FAILURE_RATE, Role.REPAIR_TIME)
     )
@@ -98,4 +102,4 @@ def _mean(component: Component, mode: Mode, values: Values) -> tuple[Array, Arra
     waiting = np.where(
         x < 1e-4, x / 2 - x**2 / 6 + x**3 / 24, 1 + np.expm1(-x) / np.maximum(x, 1e-4)
     )
-    return load / (1 + load), waiting - np.expm1(-x) * repair_h / interval_h
+    return load / (1 + load) - np.expm1(-x) * repair_h / interval_h, waiting

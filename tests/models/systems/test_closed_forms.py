@@ -189,3 +189,10 @@ def test_birnbaum_importance_survives_beside_a_large_term(solved):
     system = solved(one_system(units, {"any": [{"all": names(3)}, "big"]}))
     assert system["importance"]["U0"]["birnbaum"] == close(1e-22 * 0.8)
     assert system["importance"]["big"]["birnbaum"] == close(1)
+
+
+def test_by_mean_values_a_repair_after_a_test_is_known_downtime():
+    unit = {"A": part(1e-6, 100, coverage=0, test={"interval": "1000 h"})}
+    for leaf, wanted in (("A.detected", 1e-4), ("A.hidden", 5e-4), ("A", 6e-4)):
+        system = solved_by(one_system(unit, leaf), method="mean-values")
+        assert system["unavailability"]["point"] == close(wanted, 1e-3)
