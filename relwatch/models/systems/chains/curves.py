@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.sparse import csr_array
 
-from relwatch.models.arrays import Array
+from relwatch.models.arrays import Array, Indices
 from relwatch.models.estimates.posterior import Values
 from relwatch.models.systems.chains.batch import Batch
 from relwatch.models.systems.chains.chain import Chain
@@ -16,6 +16,9 @@ from relwatch.models.systems.chains.shelf import Shelf
 from relwatch.models.systems.chains.stacks import order
 from relwatch.models.systems.chains.timeline import Rhythm, Timeline
 from relwatch.models.systems.chains.view import View
+
+_HIGHEST_HAZARD = 1e200
+"""A steep law's overflows where nothing is left to fail, and 0 times infinity is no number."""
 
 
 class Curves(NamedTuple):
@@ -32,18 +35,24 @@ def _summed(matrix: Incidence, rows: Array) -> Array:
     return np.asarray(matrix @ rows.reshape(len(rows), columns)).reshape(-1, *rows.shape[1:])
 
 
+def _rates(batch: Batch, edges: Indices, line: Timeline | None) -> Array:
+    """With the axes (edge, batch, point)."""
+    rates = batch.weights[edges, :, None]
+    if not batch.chain.varies or line is None:
+        return rates
+    with np.errstate(over="ignore"):
+        return rates + batch.by_age(
+            lambda law, member: np.minimum(law.hazard(line.ages(member)), _HIGHEST_HAZARD), edges
+        )
+
+
 def _observed(batch: Batch, view: View, course: Array, line: Timeline | None) -> Array:
     """With the axes (batch, row, point): the patterns' shares, and then the changes' flows."""
     # The sums run over rows that lie in memory as the course does.
     axes = (0, 2, 1) if order(len(course), batch.chain.size) == "F" else (0, 1, 2)
     by_state = np.ascontiguousarray(course.transpose(2, 0, 1).transpose(axes))
-    rates = batch.weights[view.changing, :, None]
-    if batch.chain.varies and line is not None:
-        rates = rates + batch.by_age(
-            lambda law, member: law.hazard(line.ages(member)), view.changing
-        )
     flows = by_state[batch.chain.edges.source[view.changing]]
-    flows *= rates.transpose(axes)
+    flows *= _rates(batch, view.changing, line).transpose(axes)
     both = [_summed(view.by_pattern, by_state), _summed(view.by_change, flows)]
     return np.concatenate(both).transpose(axes).swapaxes(0, 1)
 
@@ -51,9 +60,7 @@ def _observed(batch: Batch, view: View, course: Array, line: Timeline | None) ->
 def _all_true(batch: Batch, view: View, course: Array, line: Timeline | None) -> Array:
     """The same for two rows: that all the events are true, and how often that comes about."""
     states, edges = view.all_true
-    rates = batch.weights[edges, :, None]
-    if batch.chain.varies and line is not None:
-        rates = rates + batch.by_age(lambda law, member: law.hazard(line.ages(member)), edges)
+    rates = _rates(batch, edges, line)
     both = np.empty_like(course, shape=(*course.shape[:2], 2))
     both[..., 0] = course[..., states].sum(axis=2)
     sources = course[..., batch.chain.edges.source[edges]]

@@ -19,7 +19,7 @@ from numpy.polynomial import Polynomial
 from relwatch.models.arrays import Array, Indices
 from relwatch.models.errors import InputError
 from relwatch.models.instants import HOUR
-from relwatch.models.plant.laws import Law, Weibull
+from relwatch.models.plant.laws import Law, Uniform, Weibull
 from relwatch.models.systems.behaviour.group import Schedule
 from relwatch.models.systems.behaviour.transitions import Cue, Occasion
 
@@ -164,6 +164,14 @@ def _ticks(hours: float) -> int:
     return round(hours * HOUR)
 
 
+def _landmarks(law: Law) -> list[float]:
+    """A uniform law's hazard is infinite at its end, so the segments close in on that."""
+    if not isinstance(law, Uniform) or law.earliest_h == law.latest_h:
+        return law.landmarks()
+    span_h = law.latest_h - law.earliest_h
+    return [*law.landmarks(), *(law.latest_h - span_h / 4**n for n in range(1, 13))]
+
+
 def timeline(
     schedule: Schedule,
     length_h: float,
@@ -196,7 +204,7 @@ def timeline(
     origins, smallest_doublings = set(), 0
     for member, law in laws:
         smallest_doublings = 1
-        for number, age_h in enumerate(law.landmarks()):
+        for number, age_h in enumerate(_landmarks(law)):
             time_h = age_h - ages_h.get(member, 0.0)
             instant = start + _ticks(min(time_h, 1e60))
             if start < instant < end:

@@ -82,6 +82,11 @@ class FromIntensity(OverTime):
             f"{'MTTF' if whole_life else 'Unreliability'} comes from the failure intensity, and is "
             "approximate."
         )
+        if model.never_restored:
+            told += (
+                " Once a part is down for good, each failure of its partner counts as a first one, "
+                f"so it can be several times too {'low' if whole_life else 'high'}."
+            )
         self.notes: Sequence[str] = [*trace.notes, *([] if trace.groups.only_worsens else [told])]
 
     def _coarsened(self) -> "FromIntensity | None":

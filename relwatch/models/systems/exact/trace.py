@@ -156,13 +156,12 @@ class Trace(OverTime):
         )
         level = curves.in_the_long_run(self._fast_shelf, values, draws, Rhythm())
         for place, true, flat in zip(self._fast_places, periodic, level, strict=True):
-            for rows, shaped, mean in (
-                (shares, true.shares, flat.shares),
-                (flows, true.flows, flat.flows),
-            ):
-                factor = np.where(mean > 0, shaped / np.maximum(mean, 1e-300), 1)
-                rows[place] = rows[place] * factor[:, :, None, :]
-            shares[place] /= shares[place].sum(axis=0)
+            shaped = shares[place] * _factor(true.shares, flat.shares)
+            # At the start a group may be sure of a state that has underflowed at this phase.
+            shaped = np.where(shaped.any(axis=0), shaped, shares[place])
+            total = shaped.sum(axis=0)
+            shares[place] = shaped / total
+            flows[place] = flows[place] * _factor(true.flows, flat.flows) / total
         return [shares, flows]
 
     def _over_phases(
@@ -209,7 +208,9 @@ class Trace(OverTime):
         if self.groups.only_worsens:
             return now
         leaps = hazard_of(line.leaps(course.down, course.up)[1]).cumsum(axis=1)
-        return np.asarray(now[:, :1] + line.running_integral(course.intensity) + leaps)
+        # Where the last of the probability runs out, h breaks off and its quadrature swings.
+        spent = np.maximum.accumulate(line.running_integral(course.intensity), axis=1)
+        return np.asarray(now[:, :1] + spent + leaps)
 
     def sample(self, values: Values, draws: int) -> Sample:
         if (values, draws) not in self._samples:
@@ -301,6 +302,11 @@ def _slow(wanted: Schedule, most_jumps: int, length_h: float | None) -> Schedule
             break
         slow = fewer
     return slow
+
+
+def _factor(true: Array, flat: Array) -> Array:
+    """From the level at the stand-in rate to the true curve: (row, draw, 1, phase)."""
+    return np.where(flat > 0, true / np.maximum(flat, 1e-300), 1)[:, :, None, :]
 
 
 def _weights(line: Timeline | None) -> Array:
