@@ -47,8 +47,7 @@ class Curve:
         """Of shape (draws or 1, some of the times)."""
         for q in self.event_probabilities(evaluation, times_h):
             cases = q.reshape(len(q), q.shape[1] * q.shape[2])
-            exact = self.diagram.exact
-            top = self.diagram.probability(cases) if exact else self.diagram.bounds(cases)[1]
+            top = self.diagram.probability(cases)
             yield np.broadcast_to(top, cases.shape[1:]).reshape(q.shape[1:])
 
     def at(self, times_h: Array) -> Array:
