@@ -159,6 +159,11 @@ class Timeline:
         return np.cumsum(gains, axis=-1)
 
 
+def mean_weights(line: Timeline | None) -> Array:
+    """Of a mean over its points. No line is a single point."""
+    return np.ones(1) if line is None else line.weights / line.length_h
+
+
 def _ticks(hours: float) -> int:
     """Whole microseconds, so that instants which coincide on paper coincide here."""
     return round(hours * HOUR)

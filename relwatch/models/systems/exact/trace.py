@@ -1,9 +1,4 @@
-"""A system's exact curves over a horizon, or over one period of the long run.
-
-Tests too frequent to follow one by one get a clock of their own. Their groups run on a stand-in
-rate, which gives the slow drift, and are then shaped by their true periodic curve at each phase of
-that clock. Averaging over time and phase multiplies first and averages afterwards, as for any test.
-"""
+"""A system's exact curves over a horizon, or over one period of the long run."""
 
 from collections.abc import Callable, Iterator, Sequence
 from copy import copy
@@ -14,33 +9,25 @@ from typing import NamedTuple
 import numpy as np
 
 from relwatch.models.arrays import FLOATS_AT_ONCE, Array
-from relwatch.models.errors import listing
 from relwatch.models.estimates.posterior import Values
-from relwatch.models.systems.behaviour.group import Schedule, schedule
+from relwatch.models.systems.behaviour.group import schedule
 from relwatch.models.systems.behaviour.sheet import Variant
 from relwatch.models.systems.chains import curves
 from relwatch.models.systems.chains.batch import Batch
-from relwatch.models.systems.chains.chain import DENSE_STATES, TooLargeError
+from relwatch.models.systems.chains.chain import TooLargeError
 from relwatch.models.systems.chains.coarse import OverTime, for_a_band
 from relwatch.models.systems.chains.curves import hazard_of
 from relwatch.models.systems.chains.present import Present, distribution, from_now
-from relwatch.models.systems.chains.shelf import Shelf, in_chunks
-from relwatch.models.systems.chains.timeline import (
-    Rhythm,
-    Timeline,
-    less_frequent,
-    rhythm,
-    thinned,
-    timeline,
-)
+from relwatch.models.systems.chains.shelf import in_chunks
+from relwatch.models.systems.chains.timeline import Rhythm, Timeline, mean_weights, rhythm, timeline
 from relwatch.models.systems.details import Details, Sensitivity
 from relwatch.models.systems.exact import truncation
+from relwatch.models.systems.exact.fast_clock import FastClock, followed
 from relwatch.models.systems.exact.groups import Groups
-from relwatch.models.systems.model import SystemModel, averaged, averaging_notes
+from relwatch.models.systems.model import SystemModel, averaged
 from relwatch.models.systems.question import Figure, Sample, band
 
-_MOST_JUMPS, _MOST_JUMPS_TIMES_GROUPS, _MOST_FAST_JUMPS = 1200, 60_000, 24
-_MOST_WORK_PER_PHASE = 4_000_000
+_MOST_JUMPS, _MOST_JUMPS_TIMES_GROUPS = 1200, 60_000
 
 
 class Course(NamedTuple):
@@ -71,7 +58,7 @@ class Trace(OverTime):
             schedule(model.plant, model.members, test_outages=variant.test_outages), present
         )
         most = min(_MOST_JUMPS, _MOST_JUMPS_TIMES_GROUPS // len(model.groups))
-        self.slow = _slow(wanted, most, length_h)
+        self.slow = followed(wanted, most, length_h)
         self.variant = replace(variant, averaged=averaged(wanted, self.slow))
         self.groups = compile_(self.variant)
         shelf = self.groups.shelf
@@ -82,7 +69,9 @@ class Trace(OverTime):
         if length_h is None:
             self.rhythm = rhythm(self.slow, self.fastest) if self.slow else Rhythm()
         self.line = self.rhythm.period if self.rhythm else self.line_of(length_h or 0)
-        self._plan_fast_clock({cue: beat for cue, beat in wanted.items() if cue not in self.slow})
+        points = len(mean_weights(self.line))
+        self._clock = FastClock(model, self.groups, wanted, self.slow, points, means)
+        self.notes = list(self._clock.notes)
 
     @cached_property
     def fastest(self) -> float:
@@ -100,46 +89,9 @@ class Trace(OverTime):
         ages_h = self.present.ages_h if self.present else None
         return timeline(self.slow, length_h, self.fastest, laws=self._model.laws, ages_h=ages_h)
 
-    def _plan_fast_clock(self, frequent: Schedule) -> None:
-        shelf, cost = self.groups.shelf, len(_weights(self.line)) * self.groups.layers.size
-        fast = thinned(frequent, _MOST_FAST_JUMPS if cost <= _MOST_WORK_PER_PHASE else 0)
-        elsewhere = {cue.member for cue in (*self.slow, *(frequent.keys() - fast.keys()))}
-        on_it = {cue.member for cue in fast}
-        self._fast_places = [
-            place
-            for place, (members, view) in enumerate(zip(shelf.members, shelf.views, strict=True))
-            if on_it.intersection(members) and elsewhere.isdisjoint(members)
-            if not view.chain.varies and view.chain.size <= DENSE_STATES
-        ]
-        self._fast_shelf = Shelf(self._model.plant, self.variant, whole=True)
-        for place in self._fast_places:
-            self._fast_shelf.add(self._model.groups[place])
-        shaped = {name for members in self._fast_shelf.members for name in members}
-        fast = {cue: beat for cue, beat in fast.items() if cue.member in shaped}
-        self._fast = Rhythm()
-        if fast:
-            self._fast = rhythm(fast, self._fast_shelf.fastest(self._means, 2, stand_ins=False))
-        self._phases = _weights(self._fast.period)
-        self.notes = averaging_notes(
-            frozenset(c for c in self.variant.averaged if c.member not in shaped)
-        )
-        if fast and self.slow:
-            # Two sawtooth curves that start together correlate by a third of their periods' ratio.
-            lost = (
-                max(b.interval_h for b in fast.values())
-                / min(b.interval_h for b in self.slow.values())
-                / 3
-            )
-            told = (
-                f"The tests of {listing(sorted(shaped))} are taken as unrelated in time to the "
-                "less frequent ones. Where they coincide, a cut set of both is up to "
-                f"{100 * lost:.2g} % too low."
-            )
-            self.notes += [told] * (lost > 1e-4)
-
     @property
     def work(self) -> int:
-        columns = len(_weights(self.line)) * len(self._phases)
+        columns = len(mean_weights(self.line)) * len(self._clock.phases)
         return self.groups.shelf.work(self.line) + 3 * columns * self.groups.layers.size
 
     def _curves(self, values: Values, draws: int, line: Timeline | None) -> list[list[Array]]:
@@ -150,19 +102,7 @@ class Trace(OverTime):
         else:
             assert line is not None
             slow = curves.over_time(shelf, values, draws, line, self.present)
-        shares, flows = ([own[part][..., None] for own in slow] for part in (0, 1))
-        periodic = curves.in_the_long_run(
-            self._fast_shelf, values, draws, self._fast, stand_ins=False
-        )
-        level = curves.in_the_long_run(self._fast_shelf, values, draws, Rhythm())
-        for place, true, flat in zip(self._fast_places, periodic, level, strict=True):
-            shaped = shares[place] * _factor(true.shares, flat.shares)
-            # At the start a group may be sure of a state that has underflowed at this phase.
-            shaped = np.where(shaped.any(axis=0), shaped, shares[place])
-            total = shaped.sum(axis=0)
-            shares[place] = shaped / total
-            flows[place] = flows[place] * _factor(true.flows, flat.flows) / total
-        return [shares, flows]
+        return self._clock.shaped(slow, values, draws)
 
     def _over_phases(
         self,
@@ -172,7 +112,7 @@ class Trace(OverTime):
         line: Timeline | None,
     ) -> Iterator[Array]:
         """What `evaluate` gives for some points at a time: (..., draw, point, phase)."""
-        points, phases = len(_weights(line)), len(self._phases)
+        points, phases = len(mean_weights(line)), len(self._clock.phases)
         at_once = max(FLOATS_AT_ONCE // (draws * phases * self.groups.layers.size), 1)
         for first in range(0, points, at_once):
             flat = [
@@ -194,12 +134,12 @@ class Trace(OverTime):
                 self.groups.layers.figures, self._curves(values, draws, line), draws, line
             ):
                 intensity = np.where(up > 1e-250, frequency / np.maximum(up, 1e-250), 0)
-                means = [curve @ self._phases for curve in (down, up, frequency, intensity)]
+                means = [curve @ self._clock.phases for curve in (down, up, frequency, intensity)]
                 pieces.append([means[0], down.max(axis=2), *means[1:]])
             return np.concatenate(pieces, axis=2).swapaxes(1, 2)
 
         rows = sum(len(view.patterns) + len(view.changes) for view in self.groups.shelf.views)
-        floats = rows * len(_weights(line)) * len(self._phases)
+        floats = rows * len(mean_weights(line)) * len(self._clock.phases)
         return Course(*in_chunks(solver, values, draws, floats).swapaxes(1, 2))
 
     def hazard(self, course: Course, line: Timeline) -> Array:
@@ -218,11 +158,8 @@ class Trace(OverTime):
         return self._samples[values, draws]
 
     def _sample(self, values: Values, draws: int) -> Sample:
-        line, course, weights = (
-            self.line,
-            self.course(values, draws, self.line),
-            _weights(self.line),
-        )
+        line, weights = self.line, mean_weights(self.line)
+        course = self.course(values, draws, line)
         sample = {
             Figure.MEAN_DOWN: np.minimum(course.down @ weights, 1),
             Figure.PEAK_DOWN: course.peak.max(axis=1),
@@ -244,11 +181,11 @@ class Trace(OverTime):
 
     def details(self) -> Details:
         line, views = self.line, self.groups.shelf.views
-        shares, weights = self._curves(self._means, 1, line)[0], _weights(line)
+        shares, weights = self._curves(self._means, 1, line)[0], mean_weights(line)
 
         def over_time(evaluate: Callable[..., Array]) -> Array:
             pieces = [
-                own[..., 0, :, :] @ self._phases
+                own[..., 0, :, :] @ self._clock.phases
                 for own in self._over_phases(evaluate, [shares], 1, line)
             ]
             return np.concatenate(pieces, axis=-1)
@@ -289,26 +226,5 @@ class Trace(OverTime):
             assert self.line is not None
             return batch.follow(distribution(batch, self.present), self.line)[0]
 
-        points = len(_weights(self.line))
+        points = len(mean_weights(self.line))
         return truncation.most(self._model.plant, self.groups, self._means, course, points)
-
-
-def _slow(wanted: Schedule, most_jumps: int, length_h: float | None) -> Schedule:
-    """What is followed one by one. Tests in step with the frequent ones join their clock."""
-    slow = thinned(wanted, most_jumps, length_h)
-    while len(slow) < len(wanted) and len(fewer := less_frequent(slow)) < len(slow):
-        fast = {cue: beat for cue, beat in wanted.items() if cue not in fewer}
-        if len(thinned(fast, _MOST_FAST_JUMPS)) < len(fast):
-            break
-        slow = fewer
-    return slow
-
-
-def _factor(true: Array, flat: Array) -> Array:
-    """From the level at the stand-in rate to the true curve: (row, draw, 1, phase)."""
-    return np.where(flat > 0, true / np.maximum(flat, 1e-300), 1)[:, :, None, :]
-
-
-def _weights(line: Timeline | None) -> Array:
-    """Of a mean over its points."""
-    return np.ones(1) if line is None else line.weights / line.length_h
