@@ -117,3 +117,14 @@ def averaging_notes(cues: frozenset[Cue]) -> list[str]:
         "about a quarter too low."
     )
     return [told] if cues else []
+
+
+def late_start_notes(wanted: Schedule, cues: frozenset[Cue]) -> list[str]:
+    """A rate that stands in for these tests knows nothing of the wait for the first."""
+    late = sorted({c.member for c in cues if wanted[c].first_h > 2 * wanted[c].interval_h})
+    told = (
+        f"The tests of {listing(late)} start late, but are so frequent that they are taken as if "
+        "they ran from the start. Figures over time can be far too low. Ask about a shorter time "
+        "to see the wait for the first."
+    )
+    return [told] if late else []

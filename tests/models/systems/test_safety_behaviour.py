@@ -305,3 +305,23 @@ def test_a_system_that_is_down_for_good_earns_no_sil(method):
         assert (system["safety"]["sil_high_demand"], system["target"]["met"]) == (None, None)
         assert any("has no PFH" in note for note in system["notes"])
     assert solved_by(content, 100, method=method)["safety"]["pfh"]["point"] == close(1.000001e-3)
+
+
+def test_frequent_tests_that_start_late_are_said_to_be_taken_too_early(solved):
+    def warned(first, mission_h):
+        unit = valve(1e-6, {"interval": "1 d", "first": first})
+        notes = solved(one_system({"A": unit}, "A"), mission_h)["notes"]
+        return any("as if they ran from the start" in note for note in notes)
+
+    assert warned("1 y", 87_600)
+    assert not warned("1 d", 87_600) and not warned("1 y", 10_000)
+
+
+def test_frequent_tests_of_a_part_that_can_stay_down_are_said_to_be_a_rate():
+    """Its long run has no periodic curve to shape a mission with."""
+    modes = {"stuck": part(1e-6, 0, coverage=0), "worn": part(1e-13, None)}
+    unit = {"modes": modes, "test": {"interval": "1 w"}}
+    units = {"A": unit, "B": unit, "K": {"probability": 0.5}}
+    system = solved_by(one_system(units, {"all": ["A", "B", "K"]}), 168 * 1500)
+    assert system["mission"]["mean_unavailability"]["point"] == close(168e-6**2 / 8, 1e-3)
+    assert any("a quarter too low" in note for note in system["notes"])

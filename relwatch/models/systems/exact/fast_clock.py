@@ -72,8 +72,12 @@ class FastClock:
             self._rhythm = rhythm(fast, self._shelf.fastest(means, 2, stand_ins=False))
         self.phases = mean_weights(self._rhythm.period)
         """The weight of each in a mean."""
+        # What is down for good in the long run has no curve there to be shaped by.
+        exact = shaped.difference(
+            *(own for own in self._shelf.members if set(own) & set(model.never_restored))
+        )
         self.notes = averaging_notes(
-            frozenset(cue for cue in groups.variant.averaged if cue.member not in shaped)
+            frozenset(cue for cue in groups.variant.averaged if cue.member not in exact)
         )
         if fast and slow:
             self.notes += _coincidence_notes(fast, slow, shaped)

@@ -24,7 +24,7 @@ from relwatch.models.systems.details import Details, Sensitivity
 from relwatch.models.systems.exact import truncation
 from relwatch.models.systems.exact.fast_clock import FastClock, followed
 from relwatch.models.systems.exact.groups import Groups
-from relwatch.models.systems.model import SystemModel, averaged
+from relwatch.models.systems.model import SystemModel, averaged, late_start_notes
 from relwatch.models.systems.question import Figure, Sample, band
 
 _MOST_JUMPS, _MOST_JUMPS_TIMES_GROUPS = 1200, 60_000
@@ -72,6 +72,8 @@ class Trace(OverTime):
         points = len(mean_weights(self.line))
         self._clock = FastClock(model, self.groups, wanted, self.slow, points, means)
         self.notes = list(self._clock.notes)
+        if length_h is not None:
+            self.notes += late_start_notes(wanted, self.variant.averaged)
 
     @cached_property
     def fastest(self) -> float:

@@ -24,7 +24,7 @@ from relwatch.models.systems.markov_cuts.caveats import caveats
 from relwatch.models.systems.markov_cuts.cuts import Course, intensity_of
 from relwatch.models.systems.markov_cuts.long_run import EachCut, LongRun
 from relwatch.models.systems.markov_cuts.model import CutModel
-from relwatch.models.systems.model import averaged
+from relwatch.models.systems.model import averaged, late_start_notes
 from relwatch.models.systems.question import Figure, Sample, band
 
 _SLOW_REPAIR = 0.02
@@ -108,6 +108,7 @@ class Horizon(OverTime):
             if self._curves.by_diagram
             else list(caveats(model, [cuts], self._variant.averaged, 0))
         )
+        self.notes += late_start_notes(wanted, self._variant.averaged)
 
     @property
     def per_cut(self) -> Array:
