@@ -155,3 +155,8 @@ Format = Annotated[int, AfterValidator(_format_one), WithJsonSchema({"const": 1}
 Hours = Annotated[float, PlainValidator(units.hours), text_schema("8 h")]
 PerHour = Annotated[float, PlainValidator(units.per_hour), text_schema("5e-5/h")]
 Zone = Annotated[ZoneInfo, PlainValidator(time_zone), text_schema("Europe/Berlin")]
+NameList = Annotated[
+    list[Name],
+    Field(min_length=1),
+    BeforeValidator(listed, json_schema_input_type=Name | list[Name]),
+]

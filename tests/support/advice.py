@@ -16,7 +16,3 @@ def only(result, action):
 
 def due_h(advice):
     return (datetime.fromisoformat(advice["due"]) - START).total_seconds() / 3600
-
-
-def weibull(shape, scale_h):
-    return {"weibull": {"shape": shape, "scale": f"{scale_h!r} h"}}

@@ -14,13 +14,8 @@ from pydantic import (
 )
 
 from relwatch.adapters.plant_file.laws import Span
-from relwatch.adapters.validation import Form, Hours, Name, Number, listed, problems
+from relwatch.adapters.validation import Form, Hours, Name, NameList, Number, problems
 
-_Names = Annotated[
-    list[Name],
-    Field(min_length=1),
-    BeforeValidator(listed, json_schema_input_type=Name | list[Name]),
-]
 _GOES_WITH = {
     "reading": ("of", "above", "below", "release"),
     "wear": ("of", "above", "below"),
@@ -52,7 +47,7 @@ class ConditionForm(Form):
     component: Name | None = None
     machine: Name | None = None
     duty: Name | None = None
-    states: _Names | None = Field(None, alias="is")
+    states: NameList | None = Field(None, alias="is")
     """`up` or `down`, a machine's states, or a duty's operating modes."""
 
     @model_validator(mode="before")
@@ -133,7 +128,7 @@ _Share = Annotated[
 
 class DutyForm(Form):
     description: str | None = None
-    operating_modes: _Names | None = None
+    operating_modes: NameList | None = None
     """By default those that the other keys name."""
     default: Name | None = None
     """The mode when no rule applies, or before the plant has reported one."""
@@ -170,7 +165,7 @@ class ProfileForm(Form):
     description: str | None = None
     signal: Name | None = None
     """By default the profile's own name."""
-    of: _Names | None = None
+    of: NameList | None = None
     """Whose signal it is. By default anybody's."""
     steps: Annotated[list[LevelForm], Field(min_length=1)] | None = None
     every: Span | None = None

@@ -8,7 +8,8 @@ from zoneinfo import ZoneInfo
 from relwatch.adapters.plant_file import learning, operation, upkeep, windows
 from relwatch.adapters.plant_file.components import MOST_COMPONENTS, TOO_MANY, Components
 from relwatch.adapters.plant_file.forms import PlantForm
-from relwatch.adapters.plant_file.logic import LogicReader, TreeReader
+from relwatch.adapters.plant_file.included_trees import TreeReader
+from relwatch.adapters.plant_file.logic import LogicReader
 from relwatch.adapters.plant_file.machines import MachineReader, machine_warnings
 from relwatch.adapters.plant_file.nets import read_nets
 from relwatch.adapters.plant_file.parameters import resolved
@@ -51,7 +52,7 @@ def plant_of(document: Document, read_tree: TreeReader) -> Plant:
         )
         for name, own in form.systems.items()
     }
-    if not (components.built or machines or logic.constants):
+    if not (components.built or machines or logic.included.constants):
         raise document.error((), 'there is nothing in it. A plant file has "components".')
     warnings = [*components.warnings(), *machine_warnings(machines.values())]
     if page := document.guessed_encoding:
@@ -68,12 +69,14 @@ def plant_of(document: Document, read_tree: TreeReader) -> Plant:
             f'The tests of {listing(idle)} find nothing: no failure is hidden unless "coverage" is '
             "below 1."
         )
-    warnings += logic.warnings
-    content = json.dumps(document.content) + "".join(t.fingerprint for t in logic.trees.values())
+    warnings += logic.included.warnings
+    content = json.dumps(document.content) + "".join(
+        t.fingerprint for t in logic.included.trees.values()
+    )
     plant = replace(
         plant,
         fingerprint=hashlib.sha256(content.encode()).hexdigest(),
-        components=components.built | logic.constants,
+        components=components.built | logic.included.constants,
         systems=systems,
         subsystems={name: logic.built[name] for name in form.subsystems},
         warnings=tuple(warnings),

@@ -1,14 +1,12 @@
 """From what a system or subsystem says to failure logic, with names resolved."""
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Iterator, Mapping
 from graphlib import CycleError, TopologicalSorter
-from pathlib import Path
-from typing import Protocol
 
-from relwatch.adapters.plant_file.components import Components, constant
+from relwatch.adapters.plant_file.components import Components
 from relwatch.adapters.plant_file.forms import PlantForm
+from relwatch.adapters.plant_file.included_trees import IncludedTrees, Tree, TreeReader, events_of
 from relwatch.adapters.plant_file.system_forms import (
-    FaultTreeForm,
     GateForm,
     NetworkForm,
     SubsystemForm,
@@ -16,8 +14,8 @@ from relwatch.adapters.plant_file.system_forms import (
 )
 from relwatch.adapters.validation import KeyPath
 from relwatch.adapters.yaml_document import Document
-from relwatch.models.errors import listing, suggestion
-from relwatch.models.plant.plant import DETECTED, HIDDEN, Component, Plant
+from relwatch.models.errors import suggestion
+from relwatch.models.plant.plant import DETECTED, HIDDEN, Plant
 from relwatch.models.plant.structure import (
     Gate,
     Link,
@@ -28,27 +26,6 @@ from relwatch.models.plant.structure import (
     degrading_vote,
     renamed,
 )
-
-
-class Tree(Protocol):
-    @property
-    def logic(self) -> Logic: ...
-
-    @property
-    def probabilities(self) -> Mapping[str, float]:
-        """Of the basic events that do not depend on time."""
-
-    @property
-    def common_causes(self) -> tuple[str, ...]: ...
-
-    @property
-    def fingerprint(self) -> str: ...
-
-    @property
-    def warnings(self) -> tuple[str, ...]: ...
-
-
-TreeReader = Callable[[Path, str | None], Tree]
 
 
 class LogicReader:
@@ -62,30 +39,22 @@ class LogicReader:
         components: Components,
         read_tree: TreeReader,
     ) -> None:
-        self._document, self._plant, self._components, self._read_tree = (
-            document,
-            plant,
-            components,
-            read_tree,
-        )
+        self._document, self._plant, self._components = document, plant, components
         self._known: dict[str, Logic] = {leaf: leaf for leaf in plant.leaves}
         for name, own in plant.components.items():
             if own.modes[0].name != name:  # so that cut sets name the modes
                 self._known[name] = Gate(1, tuple(mode.name for mode in own.modes))
         self.built: dict[str, Logic] = {}
-        self.constants: dict[str, Component] = {}
-        """The basic events of fault trees that the plant file does not describe."""
         parts: dict[str, SubsystemForm] = {**form.subsystems, **form.systems}
-        stated = {name: part.fault_tree for name, part in parts.items() if part.fault_tree}
-        self.trees = {n: self._tree(own, (_section(form, n), n)) for n, own in stated.items()}
-        """By the system or subsystem whose logic each is."""
-        self.warnings = [told for tree in self.trees.values() for told in tree.warnings]
-        self._stand_ins: dict[str, dict[str, str]] = {}
-        """Per tree, the events that are constants, each with its name among `constants`."""
-        self._labels: dict[tuple[str, str], str] = {}
+        self.included = IncludedTrees(document, read_tree)
+        for name, part in parts.items():
+            if part.fault_tree:
+                self.included.read(name, part.fault_tree, (_section(form, name), name))
         uses = self._uses(form, parts)
-        for name, tree in stated.items():
-            self._resolve(name, tree.file, uses)
+        constants = self.included.settle(
+            uses, lambda name: name in plant.leaves or components.expanded(name) != [name]
+        )
+        self._known |= {name: name for name in constants}
         for name in self._in_order(form, uses):
             section = _section(form, name)
             self._owner = f'{section.removesuffix("s")} "{name}"'
@@ -104,7 +73,7 @@ class LogicReader:
         return {
             name: [
                 used
-                for used in _names(part, self.trees.get(name))
+                for used in _names(part, self.included.trees.get(name))
                 if used in parts and used not in self._known and used not in self._components.groups
             ]
             for name, part in parts.items()
@@ -206,50 +175,11 @@ class LogicReader:
                 raise self._document.error((*place, "needs"), told)
         return degrading_vote(dropped, silent, needs, fails_with_none=form.none_left == "fails")
 
-    def _tree(self, form: FaultTreeForm, place: KeyPath) -> Tree:
-        tree = self._read_tree(self._document.path.parent / form.file, form.top)
-        if tree.common_causes:
-            told = (
-                f"the tree has the common-cause groups {listing(tree.common_causes)}. State them "
-                'under "common_causes" instead.'
-            )
-            raise self._document.error((*place, "fault_tree"), told)
-        return tree
-
-    def _resolve(self, owner: str, file: str, uses: dict[str, list[str]]) -> None:
-        """An event with a probability is a constant, unless the plant has something of its name
-        that the tree can use without a loop. That is settled before any logic is built, so that
-        it does not depend on the order of that."""
-        tree = self.trees[owner]
-        stand_ins = self._stand_ins[owner] = {}
-        for name in filter(tree.probabilities.__contains__, _events(tree)):
-            if name in self._plant.leaves or self._components.expanded(name) != [name]:
-                continue
-            if name in uses and not _leads_to(uses, name, owner):
-                uses[owner].append(name)
-                continue
-            stand_ins[name] = self._constant(name, tree.probabilities[name], file)
-            if name not in uses:
-                self._known[name] = name
-
-    def _constant(self, name: str, probability: float, file: str) -> str:
-        """Trees share an event if they agree on its probability."""
-        key = name, f"{probability:.9g}"
-        if key not in self._labels:
-            label = self._labels[key] = f"{name} ({file})" if name in self.constants else name
-            modes = (constant(label, probability),)
-            self.constants[label] = Component(label, None, modes, is_condition=True)
-            if label != name:
-                self.warnings.append(
-                    f'{file} gives "{name}" the probability {probability:g}, and another tree '
-                    f"{self.constants[name].modes[0].probability:g}, so they count as independent "
-                    'events. If they are one, state it under "components".'
-                )
-        return self._labels[key]
-
     def _fault_tree(self, owner: str, place: KeyPath) -> Logic:
-        tree, stand_ins = self.trees[owner], self._stand_ins[owner]
-        meanings = {name: stand_ins.get(name) or self._name(name, place) for name in _events(tree)}
+        tree, stand_ins = self.included.trees[owner], self.included.stand_ins[owner]
+        meanings = {
+            name: stand_ins.get(name) or self._name(name, place) for name in events_of(tree)
+        }
         return renamed(tree.logic, meanings)
 
     def _network(self, form: NetworkForm, place: KeyPath) -> Network:
@@ -285,7 +215,7 @@ class LogicReader:
 
 def _names(part: SubsystemForm, tree: Tree | None) -> Iterator[str]:
     if tree:
-        yield from (name for name in _events(tree) if name not in tree.probabilities)
+        yield from (name for name in events_of(tree) if name not in tree.probabilities)
     links = part.network.links if part.network else []
     stack = [part.fails_when, part.works_when, *(link.through for link in links)]
     while stack:
@@ -297,14 +227,3 @@ def _names(part: SubsystemForm, tree: Tree | None) -> Iterator[str]:
 
 def _section(form: PlantForm, name: str) -> str:
     return "systems" if name in form.systems else "subsystems"
-
-
-def _events(tree: Tree) -> list[str]:
-    return [part for part in bottom_up(tree.logic) if isinstance(part, str)]
-
-
-def _leads_to(uses: Mapping[str, list[str]], start: str, goal: str) -> bool:
-    reached = [start]
-    for name in reached:
-        reached += (used for used in dict.fromkeys(uses[name]) if used not in reached)
-    return goal in reached

@@ -13,20 +13,15 @@ from relwatch.adapters.validation import (
     Hours,
     KeyPath,
     Name,
+    NameList,
     PerHour,
     Share,
-    listed,
 )
 from relwatch.adapters.yaml_document import Document
 from relwatch.models.errors import suggestion
 from relwatch.models.plant.laws import Law, Steps
 from relwatch.models.plant.machines import Beat, Move, StateMachine, Timer
 
-Names = Annotated[
-    list[Name],
-    Field(min_length=1),
-    BeforeValidator(listed, json_schema_input_type=Name | list[Name]),
-]
 _Chances = Annotated[
     dict[Name, Share],
     BeforeValidator(
@@ -38,7 +33,7 @@ _Chances = Annotated[
 
 class MoveForm(Form):
     description: str | None = None
-    sources: Names = Field(alias="from")
+    sources: NameList = Field(alias="from")
     to: _Chances
     """A state, or states with their probabilities. With what is left over, the machine stays."""
     rate: (
@@ -58,7 +53,7 @@ class MoveForm(Form):
     until: Hours | None = None
     at: Span | None = None
     at_once: bool | None = None
-    when: dict[Name, Names] = {}
+    when: dict[Name, NameList] = {}
     """Other machines with their states, or components with `up` or `down`."""
     then: dict[Name, Name] = {}
     """Other machines with the state that this transition puts them in."""

@@ -6,8 +6,7 @@ from typing import Annotated, Literal, Self
 from pydantic import BeforeValidator, Field, Tag, model_validator
 
 from relwatch.adapters.plant_file.laws import LawForm, Span
-from relwatch.adapters.plant_file.machines import Names
-from relwatch.adapters.validation import IS_MAPPING, Form, KeyPath, Name, PerHour, listed
+from relwatch.adapters.validation import IS_MAPPING, Form, KeyPath, Name, NameList, PerHour, listed
 from relwatch.adapters.yaml_document import Document
 from relwatch.models.errors import suggestion
 from relwatch.models.plant.laws import Law, Uniform
@@ -37,7 +36,7 @@ class FiringForm(Form):
     """Read arcs: these tokens have to be there, and stay."""
     unless: _Arcs = {}
     """Inhibitor arcs: it does not fire while a place holds so many or more."""
-    when: dict[Name, Names] = {}
+    when: dict[Name, NameList] = {}
     """Machines with their states, or components with `up` or `down`."""
     rate: PerHour | None = None
     after: (

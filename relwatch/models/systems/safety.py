@@ -9,7 +9,7 @@ import numpy as np
 from relwatch.models.arrays import Array
 from relwatch.models.errors import listing
 from relwatch.models.plant.machines import Net
-from relwatch.models.plant.plant import CommonCause, Target
+from relwatch.models.plant.plant import DETECTED, CommonCause, Target
 from relwatch.models.systems.behaviour.dependence import Leaves
 from relwatch.models.systems.figures import MemberOutlook, Verdict
 from relwatch.models.systems.model import SystemModel
@@ -66,11 +66,28 @@ def approximations(model: SystemModel, method: str) -> Iterator[str]:
             "For MTTF and unreliability, each initiating failure meets the conditions afresh. If a "
             "condition holds once and for all, the system fails less often than that."
         )
+    if _has_fleeting_failures(model):
+        yield (
+            "This logic can fail through a test or a repair, not only through a failure. Where "
+            "that happens at the start of a test's outage, or lasts no time, the failure "
+            "frequency, PFH and unreliability leave it out. The simulation method counts it."
+        )
     if model.has_timers:
         yield (
             "Timers give exact long-run figures and mean times. Over time, their sharp edge is "
             "smoothed."
         )
+
+
+def _has_fleeting_failures(model: SystemModel) -> bool:
+    by_finding = any(model.plant.leaves[leaf].aspect == DETECTED for leaf in model.leaves)
+    at_once = any(
+        mode.repair_time.mean == 0 and not mode.probability
+        for own in model.components
+        for mode in own.modes
+    )
+    negates = model.diagram is not None and not model.diagram.coherent
+    return (by_finding or negates) and (model.has_test_outages or at_once)
 
 
 def cautions(

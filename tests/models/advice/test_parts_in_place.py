@@ -8,7 +8,8 @@ from scipy.integrate import quad
 
 import relwatch
 from relwatch.models.assessment.present_state import present_of
-from tests.support.advice import advised, due_h, only, weibull
+from tests.support.advice import advised, due_h, only
+from tests.support.ageing import weibull
 from tests.support.plans import known
 from tests.support.plants import assessed, at, close, event, plant_of
 

@@ -3,7 +3,8 @@
 import numpy as np
 import pytest
 
-from tests.support.advice import advised, due_h, only, weibull
+from tests.support.advice import advised, due_h, only
+from tests.support.ageing import weibull
 from tests.support.needs import reference_json
 from tests.support.plants import assessed, at, close, event, one_system, part
 

@@ -6,7 +6,8 @@ from relwatch.adapters.messages.results import document
 from relwatch.models.alerts.signs import of_assessment
 from relwatch.models.assessment.assessor import Options
 from relwatch.models.planning.schedule import schedule
-from tests.support.advice import due_h, only, weibull
+from tests.support.advice import due_h, only
+from tests.support.ageing import weibull
 from tests.support.plans import known
 from tests.support.plants import START, assessed, at, close, event, one_system, part, solved
 

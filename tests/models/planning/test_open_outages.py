@@ -9,7 +9,7 @@ from relwatch.models.alerts.signs import of_assessment
 from relwatch.models.assessment.assessor import Options
 from relwatch.models.assessment.system_results import Solved
 from relwatch.models.planning.schedule import schedule
-from tests.support.advice import weibull
+from tests.support.ageing import weibull
 from tests.support.plans import known, what_if
 from tests.support.plants import assessed, at, close, event, one_system, part
 

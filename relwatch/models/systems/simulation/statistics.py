@@ -93,7 +93,8 @@ def expected_failures(tally: Tally, length_h: float) -> Estimate:
     """
     counted = mean(tally, FAILURES)
     if counted.standard_error is None:
-        return counted
+        was_up = tally.down_h.sum() < (1 - 1e-9) * tally.histories * length_h
+        return counted if was_up else UNKNOWN  # what is never up cannot be seen to fail
     width_h = length_h / STRETCHES
     up_h = np.maximum(tally.histories * width_h - tally.down_h, 0)
     met, met_up, jumps = tally.scheduled[[MET, MET_UP, FAILED_THEN]]

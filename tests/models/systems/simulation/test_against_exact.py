@@ -223,3 +223,24 @@ def test_a_repair_that_has_far_overrun_is_given_as_long_again(lasted_h, left_h):
     mean = level + (1 - level) * -math.expm1(-50 * speed) / (50 * speed)
     assert agrees(found["forecast"]["mean_unavailability"], mean)
     assert agrees(found["unavailability"], 1 / 11)
+
+
+def test_a_system_that_is_down_for_good_has_no_pfh():
+    content = one_system({"A": {"failure_rate": "1e-3/h", "repair_time": "never"}}, "A")
+    options = {"method": "simulation", "precision": 0.2, "histories": 100}
+    safety = assessed(content, [event(1, "failure")], 50, **options)["systems"]["s"]["safety"]
+    assert (safety["pfh"]["point"], safety["sil_high_demand"]) == (None, None)
+
+
+@pytest.mark.parametrize(("repair_h", "is_told"), [(0, True), (10, False)])
+def test_failures_that_last_no_time_are_counted_by_simulation_only_and_that_is_said(
+    repair_h, is_told
+):
+    tested = part(1e-2, repair_h) | {"coverage": 0, "test": {"interval": "100 h"}}
+    content = one_system({"A": tested}, "A.detected")
+    exact = solved(content, 150, method="exact")
+    found = solved(content, 150, method="simulation", precision=0.05)["mission"]["unreliability"]
+    assert agrees(found, -math.expm1(-1))
+    counted = exact["mission"]["unreliability"]["point"]
+    assert counted == pytest.approx(0 if is_told else -math.expm1(-1))
+    assert any("lasts no time" in note for note in exact["notes"]) == is_told
