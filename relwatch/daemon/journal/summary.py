@@ -83,8 +83,9 @@ class Summary:
 
         starts, sums = own.starts, own.sums
         if (signal.unit, signal.plausible) != (old.unit, old.plausible):
-            values = np.broadcast_to(trusted(own.levels.values), own.levels.hours.shape)
-            hours = np.where(np.isnan(values), 0, own.levels.hours)
+            levels = own.levels()
+            values = np.broadcast_to(trusted(levels.values), levels.hours.shape)
+            hours = np.where(np.isnan(values), 0, levels.hours)
             sums = np.stack([(hours * np.nan_to_num(values) ** k).sum(1) for k in range(4)], 1)
             starts, sums = starts[sums[:, 0] > 0], sums[sums[:, 0] > 0]
         marks["value"] = trusted(marks["value"])

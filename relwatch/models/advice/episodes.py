@@ -14,8 +14,14 @@ def last_calm(situation: Situation, name: str, label: str, share: float) -> Inst
 
     Only hours of running with readings count, so neither a stop nor a dead sensor ends an episode.
     """
-    stress = next(own for own in situation.plant.learning.of(name).stresses if own.name == label)
-    sensed, timeline = situation.learned.sensing(stress), situation.record.timelines[name]
+    load, timeline = (
+        situation.learned.rates_of(name)[0].evidence.load,
+        situation.record.timelines[name],
+    )
+    stress, sensed = (
+        next(own for own in load.conditions.stresses if own.name == label),
+        load.sensed[label],
+    )
     if sensed.series is None:
         return DAWN
     starts = sensed.series.starts[sensed.series.sums[:, 0] > 0.999]
@@ -23,8 +29,7 @@ def last_calm(situation: Situation, name: str, label: str, share: float) -> Inst
         starts = starts[np.searchsorted(np.ravel(timeline.running), starts, side="right") % 2 == 1]
     if len(starts) <= _DAY_H:
         return DAWN
-    hourly = sensed.curve(starts)
-    daily = np.convolve(hourly, np.full(_DAY_H, 1 / _DAY_H), "valid")
+    daily = np.convolve(sensed.curve(starts), np.full(_DAY_H, 1 / _DAY_H), "valid")
     caused = daily if isinstance(stress.law, Influence) else 1 - 1 / np.maximum(daily, 1)
     calm = starts[_DAY_H - 1 :][caused < share * caused[-1]]
     return int(calm[-1]) + HOUR if len(calm) else DAWN

@@ -61,7 +61,7 @@ class SiteTotal(NamedTuple):
 class Learned:
     def __init__(self, plant: Plant, record: Record, priors: Mapping[Parameter, Posterior]) -> None:
         self.stated, self.record, self.priors = plant, record, priors
-        self.sensing, self._calendar = Sensing(record), Calendar.of(record)
+        self._sensing, self._calendar = Sensing(record), Calendar.of(record)
         self.failures = {
             mode: own
             for name in plant.components
@@ -110,7 +110,7 @@ class Learned:
     def _rates(self, pool: Pool) -> Iterator[ModeRate]:
         plant, record = self.stated, self.record
         evidence = [
-            self._evidence(Load(plant, own, record, self.sensing), mode)
+            self._evidence(Load(plant, own, record, self._sensing), mode)
             for own, mode in pool.members
         ]
         evidence, first = with_hidden_time(evidence, record, self.failures), pool.members[0]

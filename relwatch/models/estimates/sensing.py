@@ -43,7 +43,7 @@ class _Hourly:
     """A series in one unit, with all that does not depend on the law."""
 
     def __init__(self, series: Series, unit: str | None, at: Instant) -> None:
-        self.starts, values, hours = series.levels
+        self.starts, values, hours = series.levels()
         # A reading that has only just come is one more level, of next to no duration.
         values = np.append(values, [[series.last_value or 0.0] * 2], axis=0)
         if unit and series.signal.unit:

@@ -41,7 +41,7 @@ class Load:
             for own in self.conditions.stresses
         ]
         self.heat = next((s for s in self._stresses if isinstance(s.law, Arrhenius)), None)
-        self._sensed = {own.name: sensing(own) for own in self._stresses}
+        self.sensed = {own.name: sensing(own) for own in self._stresses}
 
     def with_energy(self, energy_ev: float) -> "Load":
         return Load(self._plant, self.component, self._record, self._sensing, energy_ev)
@@ -49,16 +49,16 @@ class Load:
     @property
     def steady(self) -> bool:
         """Whether m has been the same all along."""
-        return not self.switches and not any(own.series for own in self._sensed.values())
+        return not self.switches and not any(own.series for own in self.sensed.values())
 
     @cached_property
     def stresses(self) -> Mapping[str, StressNow]:
         running = self.running if self.switches else None
-        return {name: own.now(running) for name, own in self._sensed.items()}
+        return {name: own.now(running) for name, own in self.sensed.items()}
 
     @cached_property
     def heat_curve(self) -> Steps:
-        return self._sensed[self.heat.name].curve if self.heat else Steps.constant(1)
+        return self.sensed[self.heat.name].curve if self.heat else Steps.constant(1)
 
     def _share(self, since: int, guess: float, worth: float) -> float:
         """W from its first start or stop on, drawn toward a guess that is worth so much time."""
@@ -144,9 +144,9 @@ class Load:
         influences = [own for own in self._stresses if isinstance(own.law, Influence)]
         for stress in self._stresses:
             if stress is not self.heat and stress not in influences:
-                curve *= self._sensed[stress.name].curve
+                curve *= self.sensed[stress.name].curve
         for stress in influences if self._is_first(mode) else ():
-            curve += self.counted_time * self._sensed[stress.name].curve
+            curve += self.counted_time * self.sensed[stress.name].curve
         return curve
 
     def _is_first(self, mode: Mode) -> bool:

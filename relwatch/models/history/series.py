@@ -9,7 +9,6 @@ exactly. Sums run in order of time, so a series built in steps equals the one bu
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
-from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -106,7 +105,6 @@ class Series:
     def is_fresh(self, at: Instant) -> bool:
         return at - self.last_time <= self.signal.stale_after_h * HOUR
 
-    @cached_property
     def levels(self) -> Levels:
         covered, *moments = self.sums.T.copy()
         mean, square, cube = (own / covered for own in moments)
