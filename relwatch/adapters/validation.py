@@ -102,7 +102,7 @@ def printable(text: str) -> str:
 
 
 _JOINER = re.compile(r"(?<=[^\x00-\x7f])[\u200c\u200d]")
-"""Part of the spelling in Persian and Indic scripts. After a Latin letter it is only a slip."""
+"""Part of the spelling in Persian and Indic scripts. After an ASCII letter it is only a slip."""
 
 
 def name(text: str) -> str:

@@ -11,6 +11,7 @@ from relwatch.adapters.yaml_document import Document
 from relwatch.models.errors import listing
 from relwatch.models.plant.plant import Component
 from relwatch.models.plant.structure import Logic, bottom_up
+from relwatch.models.traversal import inputs_first
 
 
 class Tree(Protocol):
@@ -71,7 +72,7 @@ class IncludedTrees:
             for name in events_of(tree):
                 if name not in tree.probabilities or is_described(name):
                     continue
-                if name in uses and not _leads_to(uses, name, owner):
+                if name in uses and owner not in inputs_first([name], uses.__getitem__):
                     uses[owner].append(name)
                     continue
                 stand_ins[name] = self._constant(name, tree.probabilities[name], self._files[owner])
@@ -96,10 +97,3 @@ class IncludedTrees:
 
 def events_of(tree: Tree) -> list[str]:
     return [part for part in bottom_up(tree.logic) if isinstance(part, str)]
-
-
-def _leads_to(uses: Mapping[str, list[str]], start: str, goal: str) -> bool:
-    reached = [start]
-    for name in reached:
-        reached += (used for used in dict.fromkeys(uses[name]) if used not in reached)
-    return goal in reached

@@ -14,14 +14,9 @@ def last_calm(situation: Situation, name: str, label: str, share: float) -> Inst
 
     Only hours of running with readings count, so neither a stop nor a dead sensor ends an episode.
     """
-    load, timeline = (
-        situation.learned.rates_of(name)[0].evidence.load,
-        situation.record.timelines[name],
-    )
-    stress, sensed = (
-        next(own for own in load.conditions.stresses if own.name == label),
-        load.sensed[label],
-    )
+    load = situation.learned.rates_of(name)[0].evidence.load
+    stress = next(own for own in load.conditions.stresses if own.name == label)
+    sensed, timeline = load.sensed[label], situation.record.timelines[name]
     if sensed.series is None:
         return DAWN
     starts = sensed.series.starts[sensed.series.sums[:, 0] > 0.999]
